@@ -1,0 +1,46 @@
+"""What an analysis returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from signal_engine.core.model_card import ModelCard
+from signal_engine.core.recording import Span
+
+Progress = Callable[[float], None]
+"""Called with the share of the work done, 0 to 1. It may raise to stop the work."""
+
+
+def ignore_progress(_share: float) -> None:
+    """The default `Progress`."""
+
+
+@dataclass(frozen=True)
+class Event(Span):
+    """Something found in a recording. `confidence` is 0 to 1; `channels` are labels."""
+
+    label: str
+    confidence: float | None = None
+    channels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Evenly spaced values from 0 s. Value i covers [i, i + 1) steps; NaN means unscorable."""
+
+    name: str
+    step_s: float
+    values: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`events` are in time order; `summary` holds plain figures whose keys carry their units."""
+
+    events: tuple[Event, ...]
+    model: ModelCard
+    series: tuple[Series, ...] = ()
+    summary: Mapping[str, float | int | str | None] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
