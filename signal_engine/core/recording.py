@@ -31,6 +31,12 @@ class Role(StrEnum):
     IMPEDANCE = "impedance"
     OTHER = "other"
 
+    @property
+    def label(self) -> str:
+        if self is Role.MIXED:
+            return "Mixed biopotential"
+        return self.name if len(self.name) == 3 else self.name.capitalize()
+
 
 class Samples(Protocol):
     """A one-dimensional array, or anything that reads a slice of one on demand."""

@@ -1,0 +1,5 @@
+"""What a recording may claim before it is refused unread."""
+
+MAX_CHANNELS = 1024
+MAX_DURATION_S = 90 * 24 * 3600
+MAX_RATE_HZ = 1_000_000

@@ -1,0 +1,1 @@
+"""Simulated recordings with known ground truth. They show the product; they prove no accuracy."""

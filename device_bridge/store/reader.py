@@ -1,0 +1,108 @@
+"""Reads a store: as a `Recording` for analyses, and as traces for the screen."""
+
+from dataclasses import dataclass
+from math import ceil, log2
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from numpy.typing import NDArray
+
+from device_bridge.store.extremes import bin_extremes
+from device_bridge.store.layout import LEVEL_BINS, STORE_FORMAT_VERSION, array_name
+from signal_engine.core.errors import InputError
+from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
+
+
+@dataclass(frozen=True, eq=False)
+class TracePiece:
+    """Part of a trace without a gap: samples, or one (minimum, maximum) row for each step."""
+
+    onset_s: float
+    step_s: float
+    values: NDArray[np.float32]
+
+
+class _StoredArray:
+    """A Zarr array that is opened on first use."""
+
+    def __init__(self, group: zarr.Group, name: str) -> None:
+        self._group, self._name = group, name
+        self._opened: zarr.Array[Any] | None = None
+
+    def _array(self) -> zarr.Array[Any]:
+        if self._opened is None:
+            self._opened = zarr.open_array(self._group.store, path=self._name, mode="r")
+        return self._opened
+
+    def __len__(self) -> int:
+        return self._array().shape[0]
+
+    def __getitem__(self, index: slice, /) -> NDArray[np.float32]:
+        return np.asarray(self._array()[index], np.float32)
+
+
+class SignalStore:
+    def __init__(self, folder: Path) -> None:
+        group = zarr.open_group(folder, mode="r")
+        attributes: dict[str, Any] = dict(group.attrs)
+        if attributes.get("format_version") != STORE_FORMAT_VERSION:
+            raise InputError(
+                f"The signal store has format version {attributes.get('format_version')}; "
+                f"this release reads version {STORE_FORMAT_VERSION}."
+            )
+        self._descriptions = attributes["channels"]
+        self._arrays = [
+            {size: _StoredArray(group, array_name(index, size)) for size in (1, *LEVEL_BINS)}
+            for index in range(len(self._descriptions))
+        ]
+        self.recording = Recording(tuple(map(self._channel, range(len(self._arrays)))))
+
+    def _channel(self, index: int) -> Channel:
+        stored = self._descriptions[index]
+        return Channel(
+            label=stored["label"],
+            role=Role(stored["role"]),
+            unit=stored["unit"],
+            rate_hz=stored["rate_hz"],
+            samples=self._arrays[index][1],
+            segments=tuple(Segment(*fields) for fields in stored["segments"]),
+        )
+
+    def typical_swing(self, channel_index: int) -> float | None:
+        """The median peak-to-peak over a few seconds, in the channel's unit; None if it is flat."""
+        swing: float | None = self._descriptions[channel_index]["typical_swing"]
+        return swing
+
+    def trace(self, channel_index: int, window: Span, columns: int) -> list[TracePiece]:
+        """Return enough of `window` to draw it `columns` pixels wide without losing a spike."""
+        channel = self.recording.channels[channel_index]
+        samples_per_column = window.duration_s * channel.rate_hz / columns
+        bin_samples = 1 if samples_per_column <= 4 else 2 ** ceil(log2(samples_per_column))
+        return [
+            self._piece(channel_index, part, bin_samples) for part in channel.segments_in(window)
+        ]
+
+    def _piece(self, channel_index: int, part: Segment, bin_samples: int) -> TracePiece:
+        rate_hz = self.recording.channels[channel_index].rate_hz
+        arrays = self._arrays[channel_index]
+        level = max(size for size in arrays if size <= bin_samples)
+        # Only the level's bins that lie inside the part are read from it. The ends come from
+        # the samples, so nothing from across a gap is drawn on this side of it.
+        first, stop = -(-part.first_sample // level), part.stop_sample // level
+        if level == 1 or stop <= first:
+            values = arrays[1][part.first_sample : part.stop_sample]
+            if bin_samples > 1:
+                values = bin_extremes(values, bin_samples)
+            return TracePiece(part.onset_s, bin_samples / rate_hz, values)
+        rows = bin_extremes(arrays[level][first:stop], bin_samples // level)
+        _widen(rows[0], arrays[1][part.first_sample : first * level])
+        _widen(rows[-1], arrays[1][stop * level : part.stop_sample])
+        onset_s = part.onset_s + (first * level - part.first_sample) / rate_hz
+        return TracePiece(onset_s, bin_samples / rate_hz, rows)
+
+
+def _widen(row: NDArray[np.float32], samples: NDArray[np.float32]) -> None:
+    row[0] = np.fmin.reduce(samples, initial=row[0])
+    row[1] = np.fmax.reduce(samples, initial=row[1])

@@ -1,0 +1,97 @@
+"""Builds a store in pieces, and makes it appear whole or not at all."""
+
+import tempfile
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from numpy.typing import NDArray
+
+from device_bridge.store.extremes import bin_extremes
+from device_bridge.store.layout import (
+    CHUNK_LENGTH,
+    LEVEL_BINS,
+    LEVEL_FACTOR,
+    STORE_FORMAT_VERSION,
+    array_name,
+)
+from signal_engine.core.recording import Channel, Recording
+from signal_engine.core.results import Progress, ignore_progress
+
+# A multiple of the widest bin, so that no bin straddles two pieces.
+_PIECE_SAMPLES = 2**20
+_SWING_WINDOW_S = 4.0
+
+
+def build_store(recording: Recording, folder: Path, progress: Progress = ignore_progress) -> None:
+    """Write `recording` to `folder`. If another process gets there first, its store is kept."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".building-") as scratch:
+        draft = Path(scratch) / "store"
+        _write(recording, zarr.open_group(draft, mode="w"), progress)
+        try:
+            draft.rename(folder)
+        except OSError:
+            if not folder.is_dir():
+                raise
+
+
+def _write(recording: Recording, group: zarr.Group, progress: Progress) -> None:
+    writers = [_ChannelWriter(group, *each) for each in enumerate(recording.channels)]
+    # Going through the file in time order reads each part of it while it is still cached.
+    pieces = sorted(
+        (start / len(channel.samples), index, start)
+        for index, channel in enumerate(recording.channels)
+        for start in range(0, len(channel.samples), _PIECE_SAMPLES)
+    )
+    for done, (_, index, start) in enumerate(pieces, start=1):
+        writers[index].write_piece(start)
+        progress(done / len(pieces))
+    channels: Any = [writer.description() for writer in writers]
+    group.update_attributes({"format_version": STORE_FORMAT_VERSION, "channels": channels})
+
+
+class _ChannelWriter:
+    def __init__(self, group: zarr.Group, index: int, channel: Channel) -> None:
+        self._channel = channel
+        self._swings: list[float] = []
+        length = len(channel.samples)
+        self._samples = self._create(group, array_name(index), (length,))
+        self._levels = {
+            size: self._create(group, array_name(index, size), (-(-length // size), 2))
+            for size in LEVEL_BINS
+        }
+
+    @staticmethod
+    def _create(group: zarr.Group, name: str, shape: tuple[int, ...]) -> zarr.Array[Any]:
+        chunks = (min(CHUNK_LENGTH, max(shape[0], 1)), *shape[1:])
+        return group.create_array(
+            name, shape=shape, chunks=chunks, dtype="float32", fill_value=np.nan
+        )
+
+    def write_piece(self, start: int) -> None:
+        values = np.asarray(self._channel.samples[start : start + _PIECE_SAMPLES], np.float32)
+        self._samples[start : start + len(values)] = values
+        self._note_swing(values)
+        for size, level in self._levels.items():
+            values = bin_extremes(values, LEVEL_FACTOR)
+            level[start // size : start // size + len(values)] = values
+
+    def _note_swing(self, values: NDArray[np.float32]) -> None:
+        window_samples = max(LEVEL_FACTOR, round(_SWING_WINDOW_S * self._channel.rate_hz))
+        swings = np.diff(bin_extremes(values, window_samples))
+        if (swings > 0).any():
+            self._swings.append(float(np.median(swings[swings > 0])))
+
+    def description(self) -> dict[str, Any]:
+        channel = self._channel
+        return {
+            "label": channel.label,
+            "role": channel.role.value,
+            "unit": channel.unit,
+            "rate_hz": channel.rate_hz,
+            "segments": [astuple(segment) for segment in channel.segments],
+            "typical_swing": float(np.median(self._swings)) if self._swings else None,
+        }
