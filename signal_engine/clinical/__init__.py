@@ -1,0 +1,1 @@
+"""Clinical rules, applied to events whoever or whatever scored them."""
