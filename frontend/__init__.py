@@ -1,0 +1,1 @@
+"""Templates, styles, scripts and report templates, served as they are written."""

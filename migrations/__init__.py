@@ -1,0 +1,1 @@
+"""Database migrations, one folder for each app (see MIGRATION_MODULES)."""

@@ -14,6 +14,9 @@ from device_bridge.store.layout import LEVEL_BINS, STORE_FORMAT_VERSION, array_n
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
 
+# Up to here the samples themselves are sent: a 30 s page then shows each wave's true shape.
+_MOST_SAMPLES_PER_COLUMN = 8
+
 
 @dataclass(frozen=True, eq=False)
 class TracePiece:
@@ -79,7 +82,7 @@ class SignalStore:
         """Return enough of `window` to draw it `columns` pixels wide without losing a spike."""
         channel = self.recording.channels[channel_index]
         samples_per_column = window.duration_s * channel.rate_hz / columns
-        bin_samples = 1 if samples_per_column <= 4 else 2 ** ceil(log2(samples_per_column))
+        bin_samples = 1 if samples_per_column <= _MOST_SAMPLES_PER_COLUMN else 2 ** ceil(log2(samples_per_column))
         return [
             self._piece(channel_index, part, bin_samples) for part in channel.segments_in(window)
         ]

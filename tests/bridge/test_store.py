@@ -38,7 +38,7 @@ def test_one_sample_spike_shows_at_every_zoom(tmp_path, duration_s, columns, pla
 
     highs = piece.values if piece.values.ndim == 1 else piece.values[:, 1]
     assert highs.max() == 500
-    assert len(highs) <= 4 * columns
+    assert len(highs) <= 8 * columns
     assert abs(piece.onset_s + highs.argmax() * piece.step_s - spike / 100) <= 2 * piece.step_s
 
 

@@ -1,0 +1,19 @@
+"""The product's settings in a throw-away data folder, so that no test can touch real data."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in ("DATABASE_URL", "BROKER_URL", "PUBLIC_URL", "SECRET_KEY", "DEBUG"):
+    os.environ.pop(f"AURICLE_{name}", None)
+if url := os.environ.get("AURICLE_TEST_DATABASE_URL"):
+    os.environ["AURICLE_DATABASE_URL"] = url
+os.environ["AURICLE_HOME"] = tempfile.mkdtemp(prefix="auricle-test-")
+atexit.register(shutil.rmtree, os.environ["AURICLE_HOME"], ignore_errors=True)
+
+from webapp.config.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Otherwise every test client lists all static files before its first request.
+WHITENOISE_AUTOREFRESH = True

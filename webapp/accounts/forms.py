@@ -1,0 +1,45 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+
+from webapp.accounts.models import ApiToken, User
+
+
+def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput(attrs={"autocomplete": "new-password"})
+    return forms.CharField(label=label, help_text=help_text, strip=False, widget=widget)
+
+
+class NewPasswordForm(forms.Form):
+    password = _new_password_field("Password", "At least 10 characters, and not a common one.")
+    repeated = _new_password_field("Password again")
+
+    def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._user = user
+
+    def clean(self) -> None:
+        repeated = self.cleaned_data.pop("repeated", None)
+        if password := self.cleaned_data.get("password"):
+            if repeated and repeated != password:
+                self.add_error("repeated", "The two passwords differ.")
+            user = self._user or User(username=self.cleaned_data.get("username", ""))
+            try:
+                validate_password(password, user)
+            except ValidationError as error:
+                self.add_error("password", error)
+
+
+class SetUpForm(NewPasswordForm):
+    field_order = ["username", "full_name"]
+
+    username = forms.CharField(max_length=150)
+    full_name = forms.CharField(max_length=150, required=False)
+
+
+class TokenForm(forms.ModelForm[ApiToken]):
+    class Meta:
+        model = ApiToken
+        fields = ["name"]

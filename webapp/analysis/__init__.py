@@ -1,0 +1,1 @@
+"""Runs of the signal engine and the events they propose."""

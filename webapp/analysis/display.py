@@ -1,0 +1,34 @@
+"""A run's summary and parameters as labelled text."""
+
+from typing import Any
+
+from webapp.analysis.models import Run
+from webapp.common import formatting
+
+
+def summary_rows(run: Run) -> list[tuple[str, str]]:
+    """Sorted, because PostgreSQL does not keep the order of keys."""
+    return sorted(_figure(key, value) for key, value in run.summary.items())
+
+
+def _figure(key: str, value: Any) -> tuple[str, str]:
+    """A key's last word is its unit."""
+    words = key.replace("_", " ").capitalize()
+    if key.endswith("_s"):
+        name = words.removesuffix(" s")
+        return name if key.endswith("duration_s") else f"{name} time", formatting.duration(value)
+    if key.endswith("_share"):
+        return words, formatting.percent(value)
+    if value is None:
+        return words, formatting.NO_VALUE
+    return words, f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def parameter_rows(run: Run) -> list[tuple[str, str]]:
+    labels = {parameter.name: parameter.label for parameter in run.analysis.parameters}
+    return sorted((labels.get(name, name), f"{value:g}") for name, value in run.parameters.items())
+
+
+def channels_used(run: Run) -> list[str]:
+    pairs = zip(run.recording.channels.all(), run.channel_roles, strict=True)
+    return [channel.name for channel, role in pairs if role in run.analysis.roles]

@@ -1,0 +1,62 @@
+"""The job that runs the signal engine and saves what it finds."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import partial
+
+from signal_engine.core.model_card import ModelCard
+from signal_engine.core.recording import Role
+from signal_engine.core.results import Progress, Result
+from webapp.analysis.models import AnnotationSet, Event, ModelVersion, Run, Series
+from webapp.jobs.models import Job
+from webapp.recordings.stores import ensure_store
+
+
+def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
+    run = job.run
+    store = ensure_store(run.recording, lambda _share: progress(0))
+    recording = store.recording.with_roles(map(Role, run.channel_roles))
+    return partial(_save, run, run.analysis.run(recording, run.parameters, progress))
+
+
+def _save(run: Run, result: Result) -> None:
+    run.store(
+        method_version=run.analysis.method_version,
+        model=_model_version(result.model),
+        summary=dict(result.summary),
+        warnings=list(result.warnings),
+    )
+    annotation_set = AnnotationSet(recording=run.recording, run=run).store()
+    Event.objects.bulk_create(
+        (
+            Event(
+                annotation_set=annotation_set,
+                onset_s=event.onset_s,
+                duration_s=event.duration_s,
+                label=event.label,
+                confidence=event.confidence,
+                channels=list(event.channels),
+            )
+            for event in result.events
+        ),
+        batch_size=2000,
+    )
+    Series.objects.bulk_create(
+        Series(
+            run=run,
+            name=series.name,
+            step_s=series.step_s,
+            float32_le=series.values.astype("<f4").tobytes(),
+        )
+        for series in result.series
+    )
+
+
+def _model_version(card: ModelCard) -> ModelVersion:
+    text = json.dumps(card.to_dict(), sort_keys=True)
+    version, _ = ModelVersion.objects.get_or_create(
+        card_sha256=hashlib.sha256(text.encode()).hexdigest(),
+        defaults={"card_json": json.loads(text)},
+    )
+    return version

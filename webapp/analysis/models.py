@@ -1,0 +1,137 @@
+import numpy as np
+from django.db import models
+from django.urls import reverse
+from numpy.typing import NDArray
+
+from signal_engine.core import results
+from signal_engine.core.model_card import ModelCard
+from signal_engine.registry import ANALYSES, Analysis
+from webapp.accounts.models import User
+from webapp.audit.audited import Audited
+from webapp.jobs.models import Job
+from webapp.recordings.models import Recording
+from webapp.studies.models import InStudy
+
+
+def analysis_choices() -> list[tuple[str, str]]:
+    return [(kind, analysis.title) for kind, analysis in ANALYSES.items()]
+
+
+class ModelVersion(Audited):
+    """A model's card as it stood when a run used it, kept after the model is replaced."""
+
+    audit_ignored = ("card_json",)  # its hash stands for it
+
+    card_sha256 = models.CharField(max_length=64, unique=True)
+    card_json = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{self.card.name} {self.card.version}"
+
+    @property
+    def card(self) -> ModelCard:
+        return ModelCard.from_dict(self.card_json)
+
+
+class Run(InStudy):
+    """One analysis of one recording. Running again makes a new run and leaves this one as it is."""
+
+    study_path = "recording__session__subject__study"
+
+    recording = models.ForeignKey(Recording, models.PROTECT, related_name="runs")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="run")
+    kind = models.CharField("analysis", max_length=40, choices=analysis_choices)
+    parameters = models.JSONField(default=dict, blank=True)
+    input_sha256 = models.CharField("input SHA-256", max_length=64)
+    channel_roles = models.JSONField()
+    # The rest is filled in when the job is done.
+    method_version = models.CharField(max_length=40, blank=True)
+    model = models.ForeignKey(ModelVersion, models.PROTECT, null=True, blank=True, related_name="+")
+    summary = models.JSONField(default=dict, blank=True)
+    warnings = models.JSONField(default=list, blank=True)
+
+    def __str__(self) -> str:
+        return f"Run {self.pk} on recording {self.recording_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("analysis:run", args=[self.pk])
+
+    @property
+    def analysis(self) -> Analysis:
+        return ANALYSES[self.kind]
+
+    def events(self) -> models.QuerySet["Event"]:
+        return Event.objects.filter(annotation_set__run=self).order_by("onset_s", "pk")
+
+
+class AnnotationSet(InStudy):
+    """The events of one run or of one person."""
+
+    study_path = "recording__session__subject__study"
+
+    recording = models.ForeignKey(Recording, models.PROTECT, related_name="annotation_sets")
+    run = models.OneToOneField(
+        Run, models.PROTECT, null=True, blank=True, related_name="annotation_set"
+    )
+    author = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(run__isnull=True) ^ models.Q(author__isnull=True),
+                name="set_of_one_run_or_one_person",
+            )
+        ]
+
+    def __str__(self) -> str:
+        owner = f"run {self.run_id}" if self.run_id else self.author
+        return f"Events of {owner} on recording {self.recording_id}"
+
+
+class Event(InStudy):
+    study_path = f"annotation_set__{AnnotationSet.study_path}"
+    created_with_parent = True
+
+    annotation_set = models.ForeignKey(
+        AnnotationSet, models.PROTECT, related_name="events", db_index=False
+    )
+    onset_s = models.FloatField()
+    duration_s = models.FloatField()
+    label = models.CharField(max_length=200)
+    confidence = models.FloatField(null=True, blank=True)
+    channels = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["annotation_set", "onset_s"])]
+
+    def __str__(self) -> str:
+        return f"{self.label} at {self.onset_s:g} s"
+
+    def to_engine(self) -> results.Event:
+        return results.Event(
+            self.onset_s, self.duration_s, self.label, self.confidence, tuple(self.channels)
+        )
+
+
+class Series(InStudy):
+    """Evenly spaced output, such as a probability each second."""
+
+    study_path = f"run__{Run.study_path}"
+    created_with_parent = True
+    audit_withheld = ("float32_le",)
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="series")
+    name = models.CharField(max_length=60)
+    step_s = models.FloatField()
+    float32_le = models.BinaryField()
+
+    class Meta:
+        verbose_name_plural = "series"
+        constraints = [models.UniqueConstraint(fields=["run", "name"], name="one_series_per_name")]
+
+    def __str__(self) -> str:
+        return f"{self.name} of run {self.run_id}"
+
+    @property
+    def values(self) -> NDArray[np.float32]:
+        return np.frombuffer(self.float32_le, "<f4")

@@ -1,0 +1,89 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from signal_engine.registry import Analysis
+from webapp.analysis.models import Event, Run, Series
+from webapp.common.api import json_numbers
+from webapp.jobs.api import JobSerializer
+from webapp.studies.scoped_api import ScopedSerializer
+
+
+class ModelSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    version = serializers.CharField()
+    evidence = serializers.CharField()
+    sha256 = serializers.CharField()
+
+
+class NewRunSerializer(ScopedSerializer):
+    parameters = serializers.DictField(required=False, help_text="Defaults fill what is left out.")
+
+    class Meta:
+        model = Run
+        fields = ["recording", "kind", "parameters"]
+
+
+class RunSerializer(serializers.ModelSerializer[Run]):
+    job = JobSerializer(help_text="Status and progress. Cancel and retry under `/jobs/`.")
+    model = ModelSerializer(source="model.card", allow_null=True)
+    parameters = serializers.DictField()
+    summary = serializers.DictField()
+    channel_roles = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Run
+        fields = [
+            "id",
+            "recording",
+            "kind",
+            "job",
+            "parameters",
+            "input_sha256",
+            "channel_roles",
+            "method_version",
+            "model",
+            "summary",
+            "warnings",
+        ]
+
+
+class EventSerializer(serializers.ModelSerializer[Event]):
+    channels = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Event
+        fields = ["id", "onset_s", "duration_s", "label", "confidence", "channels"]
+
+
+class SeriesSerializer(serializers.ModelSerializer[Series]):
+    values = serializers.SerializerMethodField(help_text="From 0 s; null where unscorable.")
+
+    class Meta:
+        model = Series
+        fields = ["name", "step_s", "values"]
+
+    def get_values(self, series: Series) -> list[float | None]:
+        return json_numbers(series.values)
+
+
+class ParameterSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    help = serializers.CharField()
+    default = serializers.FloatField()
+    minimum = serializers.FloatField()
+    maximum = serializers.FloatField()
+
+
+class AnalysisSerializer(serializers.Serializer[Analysis]):
+    kind = serializers.CharField()
+    title = serializers.CharField()
+    method_version = serializers.CharField()
+    roles = serializers.ListField(child=serializers.CharField(), help_text="Needs one of these.")
+    event_labels = serializers.ListField(child=serializers.CharField())
+    parameters = ParameterSerializer(many=True)
+    model_card = serializers.SerializerMethodField()
+
+    def get_model_card(self, analysis: Analysis) -> dict[str, Any]:
+        return analysis.model_card().to_dict()

@@ -1,0 +1,45 @@
+"""Starting runs, and choosing the one whose results count."""
+
+from collections.abc import Mapping
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+
+from signal_engine.core.recording import Role
+from signal_engine.registry import get_analysis
+from webapp.accounts.models import User
+from webapp.analysis.models import Run
+from webapp.audit.trail import write_transaction
+from webapp.jobs.models import JobStatus
+from webapp.jobs.services import job_enqueue
+from webapp.recordings.models import Recording
+
+
+@write_transaction()
+def run_start(
+    *, recording: Recording, kind: str, user: User, parameters: Mapping[str, object] | None = None
+) -> Run:
+    analysis = get_analysis(kind)
+    recording.refresh_from_db()
+    if recording.confirmed_at is None:
+        raise ValidationError("Confirm the recording's channel roles before analysing it.")
+    roles = recording.channel_roles()
+    analysis.check_roles(map(Role, roles))
+    title = f"{analysis.title} of recording {recording.pk}"
+    job = job_enqueue(study=recording.owning_study, kind="analysis_run", title=title, user=user)
+    return Run(recording=recording, job=job).store(
+        kind=kind,
+        parameters=analysis.complete_parameters(parameters or {}),
+        input_sha256=recording.sha256,
+        channel_roles=roles,
+    )
+
+
+def runs_newest_first(recording: Recording, kind: str | None = None) -> QuerySet[Run]:
+    runs = recording.runs.select_related("job", "model").order_by("-pk")
+    return runs.filter(kind=kind) if kind else runs
+
+
+def current_run(recording: Recording, kind: str | None = None) -> Run | None:
+    """The newest run that is done."""
+    return runs_newest_first(recording, kind).filter(job__status=JobStatus.DONE).first()

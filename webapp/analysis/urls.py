@@ -1,0 +1,13 @@
+from django.urls import path
+
+from webapp.analysis import viewer, views
+
+app_name = "analysis"
+urlpatterns = [
+    path("recordings/<int:pk>/", views.recording_page, name="recording"),
+    path("recordings/<int:pk>/viewer/", viewer.viewer, name="viewer"),
+    path("recordings/<int:pk>/analyse/<slug:kind>/", views.run_start, name="run_start"),
+    path("runs/<int:pk>/", views.run_page, name="run"),
+    path("runs/<int:pk>/model/", views.run_model, name="run_model"),
+    path("models/", views.shipped_models, name="models"),
+]

@@ -1,0 +1,88 @@
+from functools import partial
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from signal_engine.registry import ANALYSES
+from webapp.accounts.models import SignedInRequest
+from webapp.analysis import display, services
+from webapp.analysis.forms import ParametersForm
+from webapp.analysis.models import Run
+from webapp.common.forms import form_page, posted
+from webapp.common.listing import list_rows
+from webapp.recordings.models import Recording
+from webapp.recordings.views import recording_context
+from webapp.studies.access import Permission, fetch
+
+
+@require_safe
+def recording_page(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk)
+    context = {
+        **recording_context(recording, access),
+        "runs": services.runs_newest_first(recording),
+        "analyses": ANALYSES.values(),
+    }
+    return render(request, "analysis/recording.html", context)
+
+
+def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.ANALYSE)
+    if kind not in ANALYSES:
+        raise Http404
+    previous = services.runs_newest_first(recording, kind).first()
+    initial = previous.parameters if previous else None
+    return form_page(
+        request,
+        ParametersForm(posted(request), analysis=ANALYSES[kind], initial=initial),
+        partial(services.run_start, recording=recording, kind=kind, user=request.user),
+        then=Run.get_absolute_url,
+        access=access,
+        title=f"{ANALYSES[kind].title} of recording {recording.pk}",
+        lead="Earlier runs are kept. The session's results come from the newest one that is done.",
+        action="Start run",
+        back=recording.get_absolute_url(),
+        section="recordings",
+    )
+
+
+@require_safe
+def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
+    run, access = fetch(request.user, Run, pk)
+    listing = list_rows(
+        request,
+        run.events(),
+        search_in=["label"],
+        sort_by={
+            "onset": "onset_s",
+            "duration": "duration_s",
+            "label": "label",
+            "confidence": "confidence",
+        },
+        default_sort="onset",
+    )
+    context = {
+        **recording_context(run.recording, access),
+        "run": run,
+        "listing": listing,
+        "summary": display.summary_rows(run),
+        "channels": display.channels_used(run),
+        "parameters": display.parameter_rows(run),
+    }
+    return render(request, "analysis/run.html", context)
+
+
+@require_safe
+def run_model(request: SignedInRequest, pk: int) -> HttpResponse:
+    run, access = fetch(request.user, Run, pk)
+    if run.model is None:
+        raise Http404
+    context = {"access": access, "run": run, "cards": [run.model.card]}
+    return render(request, "analysis/models.html", context)
+
+
+@require_safe
+def shipped_models(request: SignedInRequest) -> HttpResponse:
+    cards = [analysis.model_card() for analysis in ANALYSES.values()]
+    return render(request, "analysis/models.html", {"cards": cards})

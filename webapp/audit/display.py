@@ -1,0 +1,70 @@
+"""Entries in the words of the pages, not of the database."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
+from django.http import HttpRequest
+from django.utils.text import capfirst
+
+from webapp.audit.models import AuditEntry
+from webapp.common.listing import list_rows
+
+
+@dataclass(frozen=True)
+class ShownChange:
+    field: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class ShownEntry:
+    entry: AuditEntry
+    kind: str
+    changes: list[ShownChange]
+
+
+def trail_context(request: HttpRequest, study_id: int | None) -> dict[str, Any]:
+    """A study's trail, or with None the entries that belong to no study."""
+    listing = list_rows(
+        request,
+        AuditEntry.objects.filter(study_id=study_id),
+        search_in=["actor_name", "action", "object_type", "object_label", "changes_json", "reason"],
+        sort_by={"time": "id", "who": "actor_name", "action": "action", "what": "object_label"},
+        default_sort="-time",
+    )
+    return {"listing": listing, "entries": [_show(entry) for entry in listing.page]}
+
+
+def _show(entry: AuditEntry) -> ShownEntry:
+    try:
+        model = apps.get_model(entry.object_type)
+    except LookupError:  # entries outlive the tables and columns they describe
+        model = None
+    kind = capfirst(model._meta.verbose_name) if model else entry.object_type
+    changes = [_show_change(model, name, *values) for name, values in entry.changes.items()]
+    return ShownEntry(entry, str(kind), changes)
+
+
+def _show_change(model: Any, name: str, old: Any, new: Any) -> ShownChange:
+    try:
+        field = model._meta.get_field(name) if model else None
+    except FieldDoesNotExist:
+        field = None
+    title = str(capfirst(field.verbose_name)) if field else name
+    return ShownChange(title, _show_value(field, old), _show_value(field, new))
+
+
+def _show_value(field: Any, value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    if field and field.is_relation:
+        return f"no. {value}"
+    return str(dict(field.flatchoices).get(value, value) if field else value)

@@ -1,0 +1,55 @@
+"""The web server and the worker, each run in the current process."""
+
+import os
+import socket
+import warnings
+from typing import Any
+
+
+def run_web_server(socket_descriptor: int) -> None:
+    from django.core.wsgi import get_wsgi_application
+    from django.db import connection
+    from django.urls import get_resolver
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{socket_descriptor}",
+        "workers": min(os.cpu_count() or 1, 4),
+        "worker_class": "gthread",
+        "threads": 8,
+        "preload_app": True,
+        "graceful_timeout": 3,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+    }
+
+    class Server(BaseApplication):  # type: ignore[misc]
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            get_resolver().check()  # imports every view once, before the fork
+            connection.close()
+            return get_wsgi_application()
+
+    Server().run()
+
+
+def run_worker() -> int:
+    from celery.exceptions import SecurityWarning
+
+    from webapp.config.celery import app
+
+    # Its advice on running as root names a flag of the `celery` program, which is not used here.
+    warnings.simplefilter("ignore", SecurityWarning)
+    worker = app.Worker(
+        hostname=f"auricle-{os.getpid()}@{socket.gethostname()}",
+        quiet=True,
+        loglevel="WARNING",
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    )
+    worker.start()
+    return int(worker.exitcode or 0)

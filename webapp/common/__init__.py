@@ -1,0 +1,1 @@
+"""Page and API plumbing that knows nothing of studies."""

@@ -1,0 +1,68 @@
+"""How forms look, and the one way a page hands a form to a service."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from signal_engine.core.errors import InputError
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "components/form.html"
+    field_template_name = "components/field.html"
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%d")
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(max_length=300, help_text="Kept in the audit trail.")
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to. Unlike `request.POST or None`, an empty post still binds."""
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    submit: Callable[..., Any],
+    *,
+    then: str | Callable[[Any], str | HttpResponse],
+    saved: str = "",
+    template: str = "form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show `form`; once it is valid, call `submit` with its fields and go on to `then`.
+
+    A refusal from the service is shown on the form, with everything that was typed.
+    """
+    if form.is_valid():
+        try:
+            outcome = submit(**form.cleaned_data)
+        except (ValidationError, InputError) as refusal:
+            _show_refusal(form, refusal)
+        else:
+            if saved:
+                messages.success(request, saved)
+            target = then if isinstance(then, str) else then(outcome)
+            return redirect(target) if isinstance(target, str) else target
+    return render(request, template, {"form": form, **context})
+
+
+def _show_refusal(form: forms.BaseForm, refusal: ValidationError | InputError) -> None:
+    error = ValidationError(str(refusal)) if isinstance(refusal, InputError) else refusal
+    by_field = getattr(error, "error_dict", {NON_FIELD_ERRORS: error})
+    for name, errors in by_field.items():
+        form.add_error(name if name in form.fields else None, errors)

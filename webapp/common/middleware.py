@@ -1,0 +1,40 @@
+"""What every response goes through."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django_htmx.http import HttpResponseClientRefresh
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+# Plotly and Swagger UI write style elements. No script may be inline or come from elsewhere.
+CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def protective_headers(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        # Ward computers are shared: nothing may outlive the sign-in in the browser's cache.
+        response.setdefault("Cache-Control", "no-store")
+        return response
+
+    return middleware
+
+
+def reload_on_expired_sign_in(get_response: Handler) -> Handler:
+    """Keep htmx from swapping the sign-in page into a corner of another page."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        to_sign_in = response.get("Location", "").startswith(reverse(settings.LOGIN_URL))
+        if to_sign_in and "HX-Request" in request.headers:
+            return HttpResponseClientRefresh()
+        return response
+
+    return middleware

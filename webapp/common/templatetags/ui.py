@@ -1,0 +1,42 @@
+"""Filters and tags that every template may use."""
+
+from typing import Any
+
+from django import template
+from django.template.context import RequestContext
+from django.urls import reverse
+
+from webapp.common import formatting
+
+register = template.Library()
+
+for _format in ("day", "duration", "elapsed", "exact_moment", "minutes", "moment", "percent"):
+    register.filter(_format, getattr(formatting, _format))
+
+
+@register.inclusion_tag("components/sort_header.html", takes_context=True)
+def sort_header(context: RequestContext, key: str, title: str, css: str = "") -> dict[str, Any]:
+    directions = {key: "ascending", f"-{key}": "descending"}
+    direction = directions.get(context["listing"].sort)
+    query = context.request.GET.copy()
+    query["sort"] = f"-{key}" if direction == "ascending" else key
+    query.pop("page", None)
+    return {"key": key, "title": title, "css": css, "direction": direction, "query": query}
+
+
+@register.inclusion_tag("components/nav_link.html", takes_context=True)
+def nav_link(
+    context: RequestContext, section: str, title: str, url_name: str, *url_arguments: int
+) -> dict[str, Any]:
+    """`section` also names the icon. A page gives its own as the context's `section`."""
+    return {
+        "url": reverse(url_name, args=url_arguments),
+        "title": title,
+        "section": section,
+        "is_current": section == context.get("section"),
+    }
+
+
+@register.inclusion_tag("components/icon.html")
+def icon(name: str) -> dict[str, Any]:
+    return {"name": name}

@@ -1,0 +1,83 @@
+"""The data folder, which holds all of an installation's state."""
+
+import os
+import secrets
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+from signal_engine.core.errors import InputError
+
+HOME_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        root = os.environ.get("AURICLE_HOME") or platformdirs.user_data_dir("auricle")
+        return cls(Path(root).expanduser().resolve())
+
+    @property
+    def database(self) -> Path:
+        return self.root / "auricle.sqlite3"
+
+    @property
+    def originals(self) -> Path:
+        return self.root / "originals"
+
+    @property
+    def stores(self) -> Path:
+        return self.root / "stores"
+
+    @property
+    def queue(self) -> Path:
+        return self.root / "queue"
+
+    @property
+    def incoming(self) -> Path:
+        """Uploads land here, on the same disk as the originals."""
+        return self.root / "incoming"
+
+    def prepare(self) -> None:
+        """Create what is missing, readable by this account alone."""
+        try:
+            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            version = self.remember("format-version", lambda: str(HOME_FORMAT_VERSION))
+            if version != str(HOME_FORMAT_VERSION):
+                raise InputError(
+                    f"The data folder {self.root} has format version {version}; this release "
+                    f"reads version {HOME_FORMAT_VERSION}. Install a newer Auricle."
+                )
+            for folder in (self.originals, self.stores, self.queue, self.incoming):
+                folder.mkdir(mode=0o700, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"The data folder {self.root} cannot be used: {error.strerror}. "
+                "Set AURICLE_HOME to a folder you can write to."
+            ) from error
+
+    def secret_key(self) -> str:
+        return self.remember("secret-key", lambda: secrets.token_urlsafe(50))
+
+    def remember(self, name: str, make: Callable[[], str]) -> str:
+        """Return a private file's text, making it first if need be.
+
+        The file is linked into place whole, so processes that start together agree on one value.
+        """
+        path = self.root / name
+        if not path.exists():
+            with tempfile.NamedTemporaryFile("w", dir=self.root) as draft:
+                draft.write(make() + "\n")
+                draft.flush()
+                os.fsync(draft.fileno())
+                with suppress(FileExistsError):
+                    os.link(draft.name, path)
+        return path.read_text().strip()

@@ -1,0 +1,46 @@
+"""Every route. Pages need a sign-in unless they are marked otherwise."""
+
+from django.urls import include, path
+from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from webapp.accounts import api as accounts
+from webapp.analysis import api as analysis
+from webapp.common.views import health
+from webapp.jobs import api as jobs
+from webapp.mwt import api as mwt
+from webapp.recordings import api as recordings
+from webapp.studies import api as studies
+
+router = SimpleRouter(use_regex_path=False)
+router.register("studies", studies.StudyViewSet, "study")
+router.register("memberships", studies.MembershipViewSet, "membership")
+router.register("subjects", studies.SubjectViewSet, "subject")
+router.register("sessions", studies.SessionViewSet, "session")
+router.register("audit-entries", studies.AuditEntryViewSet, "audit-entry")
+router.register("recordings", recordings.RecordingViewSet, "recording")
+router.register("jobs", jobs.JobViewSet, "job")
+router.register("runs", analysis.RunViewSet, "run")
+router.register("mwt/trials", mwt.TrialViewSet, "trial")
+router.register("mwt/sessions", mwt.MwtSessionViewSet, "mwt-session")
+
+api_patterns = [
+    path("auth/token/", accounts.TokenView.as_view(), name="token"),
+    path("auth/me/", accounts.MeView.as_view(), name="me"),
+    path("analyses/", analysis.AnalysesView.as_view(), name="analyses"),
+    *router.urls,
+]
+
+urlpatterns = [
+    path("healthz", health, name="health"),
+    path("api/v1/", include((api_patterns, "api"))),
+    path("api/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(), name="api_docs"),
+    path("", include("webapp.accounts.urls")),
+    path("", include("webapp.dashboard.urls")),
+    path("", include("webapp.studies.urls")),
+    path("", include("webapp.jobs.urls")),
+    path("", include("webapp.recordings.urls")),
+    path("", include("webapp.analysis.urls")),
+    path("", include("webapp.mwt.urls")),
+]

@@ -1,0 +1,125 @@
+"""What needs a user now, across the studies in which they can act on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.urls import reverse
+
+from webapp.accounts.models import User
+from webapp.analysis.models import Run
+from webapp.common.formatting import day
+from webapp.jobs.models import JobStatus
+from webapp.mwt.models import Trial
+from webapp.recordings.models import Recording
+from webapp.studies.access import Permission, visible
+from webapp.studies.models import InStudy, Session, Study
+
+_SHOWN_PER_GROUP = 5
+
+_Row = TypeVar("_Row", bound=InStudy)
+
+
+@dataclass(frozen=True)
+class Item:
+    study: Study
+    title: str
+    detail: str
+    url: str
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    action: str
+    total: int
+    items: list[Item]
+
+    @property
+    def unshown(self) -> int:
+        return self.total - len(self.items)
+
+
+def scoped(
+    user: User, model: type[_Row], study: Study | None, permission: Permission = Permission.READ
+) -> QuerySet[_Row]:
+    rows = visible(user, model, permission)
+    return rows.filter(**{model.study_path: study}) if study else rows
+
+
+def needing_attention(user: User, study: Study | None = None) -> list[Group]:
+    groups = [
+        _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
+        _unconfirmed(scoped(user, Recording, study, Permission.COLLECT)),
+        _without_lights_out(scoped(user, Trial, study, Permission.COLLECT)),
+        _due(scoped(user, Session, study, Permission.COLLECT), visible(user, Study)),
+    ]
+    return [group for group in groups if group.total]
+
+
+def _group(
+    title: str, action: str, rows: QuerySet[Any], describe: Callable[[Any], tuple[str, str, str]]
+) -> Group:
+    items = [Item(row.owning_study, *describe(row)) for row in rows[:_SHOWN_PER_GROUP]]
+    return Group(title, action, rows.count(), items)
+
+
+def _failed_runs(runs: QuerySet[Run]) -> Group:
+    later = Run.objects.filter(
+        recording=OuterRef("recording"), kind=OuterRef("kind"), pk__gt=OuterRef("pk")
+    )
+    failed = runs.filter(
+        ~Exists(later), job__status=JobStatus.FAILED, recording__set_aside_reason=""
+    )
+    return _group(
+        "Runs that failed",
+        "Open run",
+        failed.select_related("job").order_by("pk"),
+        lambda run: (str(run.recording.session), run.job.error, run.get_absolute_url()),
+    )
+
+
+def _unconfirmed(recordings: QuerySet[Recording]) -> Group:
+    return _group(
+        "Recordings waiting for channel roles",
+        "Confirm roles",
+        recordings.filter(confirmed_at=None, set_aside_reason="").order_by("pk"),
+        lambda recording: (
+            str(recording.session),
+            f"Recording {recording.pk} is not scored until its roles are confirmed.",
+            reverse("recordings:confirm", args=[recording.pk]),
+        ),
+    )
+
+
+def _without_lights_out(trials: QuerySet[Trial]) -> Group:
+    return _group(
+        "Trials without lights-out",
+        "Enter lights-out",
+        trials.filter(lights_out_s=None, session__is_cancelled=False).order_by("pk"),
+        lambda trial: (
+            str(trial.session),
+            f"Trial {trial.number} counts from the start of its recording.",
+            reverse("mwt:trial_edit", args=[trial.pk]),
+        ),
+    )
+
+
+def _due(sessions: QuerySet[Session], studies: QuerySet[Study]) -> Group:
+    by_now = Q(pk=None)
+    for study in studies:
+        by_now |= Q(subject__study=study, date__lte=study.today())
+    recorded = Recording.objects.filter(session=OuterRef("pk"), set_aside_reason="")
+    return _group(
+        "Sessions due, with no recording",
+        "Upload",
+        sessions.filter(by_now, ~Exists(recorded), is_cancelled=False).order_by("date", "pk"),
+        lambda session: (
+            str(session),
+            "Today."
+            if session.date == session.owning_study.today()
+            else f"Due {day(session.date)}.",
+            reverse("recordings:upload", args=[session.pk]),
+        ),
+    )

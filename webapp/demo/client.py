@@ -1,0 +1,47 @@
+"""Just enough of an API client for the demo to upload as any other program would."""
+
+import json
+import secrets
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from signal_engine.core.errors import InputError
+
+
+class ApiClient:
+    def __init__(self, address: str, token: str) -> None:
+        self._server, self._token = urlsplit(address).netloc, token
+
+    def rows(self, path: str) -> list[dict[str, Any]]:
+        results: list[dict[str, Any]] = self.send("GET", path)["results"]
+        return results
+
+    def send(self, method: str, path: str, **fields: Any) -> Any:
+        body = json.dumps(fields).encode() if fields else b""
+        return self._request(method, path, body, "application/json")
+
+    def upload(self, session_id: int, file: Path) -> Any:
+        boundary = secrets.token_hex(16)
+        part = f"--{boundary}\r\nContent-Disposition: form-data; name="
+        head = (
+            f'{part}"session"\r\n\r\n{session_id}\r\n{part}"file"; filename="{file.name}"\r\n\r\n'
+        )
+        body = head.encode() + file.read_bytes() + f"\r\n--{boundary}--\r\n".encode()
+        return self._request(
+            "POST", "recordings/", body, f"multipart/form-data; boundary={boundary}"
+        )
+
+    def _request(self, method: str, path: str, body: bytes, content_type: str) -> Any:
+        connection = HTTPConnection(self._server, timeout=120)
+        try:
+            headers = {"Authorization": f"Bearer {self._token}", "Content-Type": content_type}
+            connection.request(method, f"/api/v1/{path}", body, headers)
+            response = connection.getresponse()
+            content = response.read()
+        finally:
+            connection.close()
+        if response.status >= 400:
+            raise InputError(f"{method} {path} gave {response.status}: {content[:300].decode()}")
+        return json.loads(content) if content else None

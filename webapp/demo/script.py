@@ -1,0 +1,85 @@
+"""Who is in the simulated study, and what happens in each of their trials."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from device_bridge.simulators.mwt import TrialScript
+from signal_engine.core.recording import Span
+
+LIGHTS_OUT_S = 60
+_TRIAL_S = 40 * 60
+# A technologist ends a trial once sleep has lasted a few epochs.
+_SLEEP_BEFORE_LIGHTS_ON_S = 150
+
+
+@dataclass(frozen=True)
+class DemoTrial:
+    """`sleep_at_min` counts from lights-out; None stays awake."""
+
+    sleep_at_min: float | None
+    microsleeps: int = 0
+    electrode_off_min: tuple[float, float] | None = None
+    is_confirmed: bool = True
+
+    def script(self, seed: int) -> TrialScript:
+        random = np.random.default_rng(seed)
+        awake_s = _TRIAL_S if self.sleep_at_min is None else round(self.sleep_at_min * 60)
+        # Microsleeps come in the later part of the time awake, in slots that keep them apart.
+        slots_s = np.arange(awake_s // 3, awake_s - 40, 45)
+        onsets_s = random.choice(slots_s, min(self.microsleeps, len(slots_s)), replace=False)
+        asleep = [Span(LIGHTS_OUT_S + int(at), int(random.integers(6, 13))) for at in onsets_s]
+        end_s = LIGHTS_OUT_S + awake_s
+        if self.sleep_at_min is not None:
+            asleep.append(Span(end_s, _SLEEP_BEFORE_LIGHTS_ON_S))
+            end_s += _SLEEP_BEFORE_LIGHTS_ON_S
+        off = []
+        if self.electrode_off_min:
+            first, last = self.electrode_off_min
+            off.append(Span(LIGHTS_OUT_S + first * 60, (last - first) * 60))
+        return TrialScript(end_s, asleep, off, alpha_hz=float(random.uniform(9.3, 10.7)))
+
+
+@dataclass(frozen=True)
+class DemoSession:
+    subject: str
+    sex: str
+    visit: str
+    days_ago: int
+    trials: tuple[DemoTrial, ...] = ()
+
+
+SESSIONS = (
+    DemoSession(
+        "SIM-001",
+        "female",
+        "Baseline",
+        days_ago=9,
+        trials=(
+            DemoTrial(26.5, microsleeps=6),
+            DemoTrial(None, microsleeps=4, electrode_off_min=(12, 13.5)),
+            DemoTrial(14, microsleeps=7),
+            DemoTrial(31, microsleeps=9),
+        ),
+    ),
+    DemoSession(
+        "SIM-002",
+        "male",
+        "Baseline",
+        days_ago=6,
+        trials=(DemoTrial(6, 3), DemoTrial(4.5, 2), DemoTrial(3, 1), DemoTrial(9.5, 4)),
+    ),
+    DemoSession(
+        "SIM-003",
+        "female",
+        "Baseline",
+        days_ago=1,
+        trials=(
+            DemoTrial(None),
+            DemoTrial(None, electrode_off_min=(8, 40)),
+            DemoTrial(18, microsleeps=3, is_confirmed=False),
+        ),
+    ),
+    DemoSession("SIM-004", "male", "Baseline", days_ago=0),
+    DemoSession("SIM-001", "female", "Week 4", days_ago=-19),
+)

@@ -1,0 +1,110 @@
+"""Builds the simulated study through the API, so it meets the real upload and the real worker.
+
+Each step looks before it acts: a start that was interrupted is finished by the next one.
+"""
+
+import secrets
+import tempfile
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.utils import timezone
+
+from device_bridge.simulators.mwt import write_trial
+from webapp.accounts.models import User
+from webapp.accounts.services import find_user, token_issue, user_create
+from webapp.demo.client import ApiClient
+from webapp.demo.script import LIGHTS_OUT_S, SESSIONS, DemoSession, DemoTrial
+from webapp.studies.models import StudyRole
+
+_STUDY = {
+    "code": "DEMO-MWT",
+    "title": "Simulated wakefulness study",
+    "description": "Every subject and signal in this study comes from Auricle's simulator.",
+    "is_simulated": True,
+}
+_SEE_IDENTITIES = (StudyRole.COORDINATOR, StudyRole.CLINICIAN)
+
+
+@dataclass(frozen=True)
+class SignIn:
+    role: StudyRole
+    password: str
+
+    def __str__(self) -> str:
+        return f"{self.role.label:<12}  username: {self.role.value:<12} password: {self.password}"
+
+
+def create_accounts() -> list[SignIn]:
+    """One account for each role. Passwords are random, and kept in the demo's folder."""
+    sign_ins = []
+    for role in StudyRole:
+        password = settings.HOME.remember(f"password-{role.value}", lambda: secrets.token_hex(6))
+        if (user := find_user(role.value)) is None:
+            user_create(
+                username=role.value, password=password, is_site_admin=role is StudyRole.ADMIN
+            )
+        elif not user.check_password(password):
+            user.store(password=make_password(password))
+        sign_ins.append(SignIn(role, password))
+    return sign_ins
+
+
+def upload_study(address: str) -> None:
+    finished = settings.HOME.root / "demo-study-uploaded"
+    if finished.exists():
+        return
+    _, token = token_issue(user=User.objects.get(username=StudyRole.ADMIN), name="Demo set-up")
+    api = ApiClient(address, token)
+    first_day = date.fromisoformat(
+        settings.HOME.remember("demo-day", lambda: timezone.now().date().isoformat())
+    )
+    study = _ensure(api, "studies/", {}, "code", _STUDY)["id"]
+    for role in StudyRole:
+        rights = {
+            "username": role.value,
+            "role": role.value,
+            "can_view_identities": role in _SEE_IDENTITIES,
+        }
+        _ensure(api, "memberships/", {"study": study}, "username", rights)
+    for index, plan in enumerate(SESSIONS):
+        _upload_session(api, study, plan, first_day - timedelta(days=plan.days_ago), 100 * index)
+    api.send("DELETE", "auth/token/")
+    finished.touch()
+
+
+def _ensure(
+    api: ApiClient, path: str, parent: dict[str, int], key: str, fields: dict[str, Any]
+) -> Any:
+    """The row under `parent` that has the same `key`, made if it is not there."""
+    query = "".join(f"?{name}={value}" for name, value in parent.items())
+    found = (row for row in api.rows(path + query) if row[key] == fields[key])
+    return next(found, None) or api.send("POST", path, **parent, **fields)
+
+
+def _upload_session(api: ApiClient, study: int, plan: DemoSession, day: date, seed: int) -> None:
+    subject = _ensure(
+        api, "subjects/", {"study": study}, "code", {"code": plan.subject, "sex": plan.sex}
+    )
+    fields = {"visit": plan.visit, "date": day.isoformat()}
+    session = _ensure(api, "sessions/", {"subject": subject["id"]}, "visit", fields)
+    for index, trial in enumerate(plan.trials):
+        start = datetime.combine(day, time(9 + 2 * index)) - timedelta(seconds=LIGHTS_OUT_S)
+        name = f"{plan.subject}_trial{index + 1}_simulated.edf"
+        _upload_trial(api, session["id"], trial, name, start, seed + index)
+
+
+def _upload_trial(
+    api: ApiClient, session: int, plan: DemoTrial, name: str, start: datetime, seed: int
+) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        write_trial(Path(folder) / name, plan.script(seed), seed=seed, start=start)
+        recording = api.upload(session, Path(folder) / name)["id"]
+    if plan.is_confirmed:
+        api.send("POST", f"recordings/{recording}/confirm/")
+        for trial in api.rows(f"mwt/trials/?recording={recording}"):
+            api.send("PATCH", f"mwt/trials/{trial['id']}/", lights_out_s=LIGHTS_OUT_S)

@@ -1,0 +1,1 @@
+"""The Maintenance of Wakefulness Test: trials, results and their report."""

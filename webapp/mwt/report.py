@@ -1,0 +1,65 @@
+"""The session's PDF."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpResponse
+from django.utils import timezone
+
+from webapp.accounts.models import User
+from webapp.analysis.display import channels_used, parameter_rows
+from webapp.audit.actor import because
+from webapp.audit.models import Action
+from webapp.audit.trail import record
+from webapp.common.formatting import day, moment
+from webapp.mwt import wording
+from webapp.mwt.results import ScoredTrial, SessionResult, session_result
+from webapp.mwt.timeline import timelines
+from webapp.reports.pdf import pdf_response
+from webapp.studies.models import Session
+
+
+def report_download(session: Session, user: User) -> HttpResponse:
+    file_name = f"MWT_{session.owning_study}_{session.subject}_{session.date}.pdf"
+    response = pdf_response("mwt.typ", _report_data(session_result(session), user), file_name)
+    with because("MWT report"):
+        record(Action.DOWNLOADED, session)
+    return response
+
+
+def _report_data(result: SessionResult, user: User) -> dict[str, Any]:
+    session, study = result.session, result.session.owning_study
+    notes = [session.notes] if session.notes else []
+    notes += [f"Trial {t.trial.number}: {t.trial.notes}" for t in result.trials if t.trial.notes]
+    return {
+        "title": session.protocol_entry.title,
+        "study": {"code": study.code, "title": study.title, "is_simulated": study.is_simulated},
+        "subject": session.subject.code,
+        "date": day(session.date),
+        "visit": session.visit,
+        "is_cancelled": session.is_cancelled,
+        "made": f"Made by {user.display_name} on {moment(timezone.now(), study.time_zone)}",
+        "version": settings.VERSION,
+        "headlines": [asdict(each) for each in wording.headlines(result)],
+        "context_of_mean": wording.context_of_mean(result),
+        "rows": [asdict(wording.trial_row(each)) for each in result.trials],
+        "cautions": wording.cautions(result),
+        "notes": notes,
+        "timelines": timelines(result),
+        "method": wording.METHOD,
+        "models": [run.model.card.to_dict() for run in result.runs_by_model if run.model],
+        "sources": [source for each in result.trials if (source := _source(each))],
+    }
+
+
+def _source(scored: ScoredTrial) -> dict[str, Any] | None:
+    if (run := scored.run) is None:
+        return None
+    return {
+        "trial": scored.trial.number,
+        "run": f"Run {run.pk} on recording {run.recording_id}, method {run.method_version}",
+        "channels": ", ".join(channels_used(run)),
+        "parameters": "; ".join(f"{label}: {value}" for label, value in parameter_rows(run)),
+        "sha256": run.input_sha256,
+    }

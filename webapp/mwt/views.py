@@ -1,0 +1,101 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from webapp.accounts.models import SignedInRequest, User
+from webapp.audit.actor import because
+from webapp.common.forms import ReasonForm, form_page, posted
+from webapp.mwt import wording
+from webapp.mwt.forms import TrialForm, extent
+from webapp.mwt.models import Trial
+from webapp.mwt.report import report_download
+from webapp.mwt.results import session_result
+from webapp.mwt.services import next_trial_number
+from webapp.mwt.timeline import timelines
+from webapp.recordings.models import Recording
+from webapp.studies.access import Access, Permission, fetch
+from webapp.studies.models import Session
+
+
+def _fetch_session(user: User, pk: int) -> tuple[Session, Access]:
+    session, access = fetch(user, Session, pk)
+    if session.protocol != "mwt":
+        raise Http404
+    return session, access
+
+
+@require_safe
+def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
+    session, access = _fetch_session(request.user, pk)
+    result = session_result(session)
+    context = {
+        "access": access,
+        "session": session,
+        "result": result,
+        "headlines": wording.headlines(result),
+        "context_of_mean": wording.context_of_mean(result),
+        "rows": [(scored, wording.trial_row(scored)) for scored in result.trials],
+        "cautions": wording.cautions(result),
+        "method": wording.METHOD,
+        "timelines": timelines(result),
+        "recordings": session.recordings.select_related("preparation").order_by("pk"),
+    }
+    return render(request, "mwt/session.html", context)
+
+
+@require_safe
+def session_report(request: SignedInRequest, pk: int) -> HttpResponse:
+    session, _ = _fetch_session(request.user, pk)
+    return report_download(session, request.user)
+
+
+def trial_add(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
+    session = recording.session
+    trial = Trial(session=session, recording=recording, number=next_trial_number(session))
+    return _trial_form(request, trial, access, title=f"New trial in recording {recording.pk}")
+
+
+def trial_edit(request: SignedInRequest, pk: int) -> HttpResponse:
+    trial, access = fetch(request.user, Trial, pk, Permission.COLLECT)
+    return _trial_form(request, trial, access, title=str(trial))
+
+
+def _trial_form(request: SignedInRequest, trial: Trial, access: Access, title: str) -> HttpResponse:
+    return form_page(
+        request,
+        TrialForm(posted(request), trial=trial),
+        trial.store,
+        then=trial.session.get_absolute_url(),
+        saved="The trial was saved.",
+        access=access,
+        title=title,
+        lead=extent(trial.recording),
+        back=trial.session.get_absolute_url(),
+        remove_url=trial.pk and reverse("mwt:trial_remove", args=[trial.pk]),
+        section="sessions",
+    )
+
+
+def trial_remove(request: SignedInRequest, pk: int) -> HttpResponse:
+    trial, access = fetch(request.user, Trial, pk, Permission.COLLECT)
+
+    def remove(reason: str) -> None:
+        with because(reason):
+            trial.delete()
+
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        remove,
+        then=trial.session.get_absolute_url(),
+        saved="The trial was removed.",
+        access=access,
+        title=f"Remove trial {trial.number}",
+        lead="It stops counting towards the session's results. Its recording is kept.",
+        action="Remove trial",
+        is_destructive=True,
+        back=trial.session.get_absolute_url(),
+        section="sessions",
+    )

@@ -1,0 +1,163 @@
+"""The figures in words. The page and the PDF share these, so they cannot disagree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+
+from signal_engine.clinical.mwt import AASM_RULES, Outcome, TrialResult
+from webapp.common.formatting import NO_VALUE, day, duration, elapsed, minutes, percent
+from webapp.mwt.models import Trial
+from webapp.mwt.results import ScoredTrial, SessionResult
+from webapp.recordings.selectors import same_file_elsewhere
+
+METHOD = (
+    f"Sleep latency runs from lights-out to the first {AASM_RULES.epoch_s:g} s epoch with more "
+    f"than {AASM_RULES.onset_sleep_s:g} s of sleep, microsleeps included. A full trial without "
+    f"sleep counts as {duration(AASM_RULES.trial_length_s)}. A trial that is cut short without "
+    "sleep, or is mostly unscorable before sleep, has no latency and is left out of the mean. "
+    "Microsleeps are scored from the EEG alone; eye closure is not assessed."
+)
+_OUTCOMES = {
+    Outcome.FELL_ASLEEP: "Fell asleep",
+    Outcome.STAYED_AWAKE: "Stayed awake",
+    Outcome.CUT_SHORT: "Cut short",
+    Outcome.UNSCORABLE: "Unscorable",
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class TrialRow:
+    number: int
+    lights_out: str
+    lights_out_basis: str
+    length: str
+    outcome: str = "Not scored"
+    sleep_latency: str = NO_VALUE
+    first_microsleep: str = NO_VALUE
+    microsleeps: str = NO_VALUE
+    microsleeps_before_sleep: str = NO_VALUE
+    sleep_time: str = NO_VALUE
+    scorable: str = NO_VALUE
+
+
+def headlines(result: SessionResult) -> list[Headline]:
+    counted, before = result.trials_in_mean, result.microsleeps_before_sleep
+    slept = sum(each.outcome is Outcome.FELL_ASLEEP for each in result.results)
+    return [
+        Headline(
+            "Mean sleep latency",
+            minutes(result.mean_sleep_latency_s),
+            f"from {_trials(counted)}" if counted else "no trial has a latency",
+        ),
+        Headline(
+            "Trials with sleep",
+            f"{slept} of {counted}" if counted else NO_VALUE,
+            f"the protocol has {_trials(AASM_RULES.trial_count)}",
+        ),
+        Headline(
+            "Microsleeps",
+            _count(result.microsleep_count),
+            "no trial has a count" if before is None else f"{before} before sleep onset",
+        ),
+        Headline("Scorable signal", percent(result.scorable_share), "of the time in scored trials"),
+    ]
+
+
+def context_of_mean(result: SessionResult) -> str:
+    mean_s, limit_s = result.mean_sleep_latency_s, AASM_RULES.abnormal_mean_latency_s
+    if mean_s is None:
+        return ""
+    if result.trials_in_mean < AASM_RULES.trial_count:
+        return (
+            f"Reference values apply to the mean of {_trials(AASM_RULES.trial_count)}, "
+            f"so this mean of {result.trials_in_mean} is not compared with them."
+        )
+    if mean_s < limit_s:
+        return f"The mean is below {duration(limit_s)}, the usual limit for an abnormal result."
+    return (
+        f"The mean is not below {duration(limit_s)}, the usual limit for an abnormal result. "
+        "That alone does not show normal alertness."
+    )
+
+
+def trial_row(scored: ScoredTrial) -> TrialRow:
+    trial, result = scored.trial, scored.result
+    known = (trial.number, *_lights_out(trial), minutes(trial.window.duration_s))
+    if result is None:
+        return TrialRow(*known)
+    return TrialRow(
+        *known,
+        outcome=_OUTCOMES[result.outcome],
+        sleep_latency=minutes(result.sleep_latency_s),
+        first_microsleep=minutes(result.first_microsleep_latency_s),
+        microsleeps=_count(result.microsleep_count),
+        microsleeps_before_sleep=_count(result.microsleeps_before_sleep),
+        sleep_time=minutes(result.sleep_s),
+        scorable=percent(result.scorable_share),
+    )
+
+
+def _lights_out(trial: Trial) -> tuple[str, str]:
+    offset_s, start = trial.window.onset_s, trial.recording.start
+    if start is None:
+        text, basis = elapsed(offset_s), "into recording"
+    else:
+        text, basis = f"{start + timedelta(seconds=offset_s):%H:%M:%S}", "device clock"
+    return text, "assumed" if trial.lights_out_s is None else basis
+
+
+def cautions(result: SessionResult) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    return [
+        f"Trial {scored.trial.number}: {text}"
+        for scored in result.trials
+        for text in _trial_cautions(scored)
+    ]
+
+
+def _trial_cautions(scored: ScoredTrial) -> Iterator[str]:
+    trial, recording = scored.trial, scored.trial.recording
+    if trial.lights_out_s is None:
+        yield "Lights-out was not entered, so times count from the start of the recording."
+    if recording.start_date and abs((recording.start_date - trial.session.date).days) > 1:
+        yield f"The file is dated {day(recording.start_date)}, not the day of the session."
+    for other in same_file_elsewhere(recording):
+        yield f"The same file was also uploaded to {other.session}."
+    yield from recording.warnings
+    if scored.run is None or scored.result is None:
+        return
+    if scored.run.channel_roles != recording.channel_roles():
+        yield "The channel roles have changed since the run that gave these figures."
+    for parameter in scored.run.analysis.parameters:
+        if (value := scored.run.parameters.get(parameter.name)) not in (None, parameter.default):
+            yield f"“{parameter.label}” was {value:g}, not the default {parameter.default:g}."
+    yield from _result_cautions(scored.result)
+    yield from scored.run.warnings
+
+
+def _result_cautions(result: TrialResult) -> Iterator[str]:
+    lost = duration(result.unscorable_while_awake_s)
+    if result.outcome is Outcome.CUT_SHORT:
+        length = duration(result.window.duration_s)
+        yield f"It ended after {length} without sleep, so it has no latency and is not in the mean."
+    elif result.outcome is Outcome.UNSCORABLE:
+        yield f"{lost} could not be scored, which is too much for it to give any figures."
+    elif result.unscorable_while_awake_s > AASM_RULES.onset_sleep_s:
+        yield f"{lost} before any sleep could not be scored, so the true latency may be shorter."
+    if result.sleep_latency_s == 0:
+        yield "Sleep was scored from the first epoch. Check the time of lights-out."
+
+
+def _count(value: int | None) -> str:
+    return NO_VALUE if value is None else str(value)
+
+
+def _trials(count: int) -> str:
+    return f"{count} trial" if count == 1 else f"{count} trials"

@@ -1,0 +1,85 @@
+from datetime import datetime
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from signal_engine.core.recording import Role
+from webapp.accounts.models import User
+from webapp.jobs.models import Job
+from webapp.studies.models import InStudy, Session
+
+ROLE_CHOICES = [(role.value, role.label) for role in Role]
+
+
+class Recording(InStudy):
+    """An uploaded file. The file itself never changes; `sha256` finds it."""
+
+    study_path = "session__subject__study"
+    audit_withheld = ("file_name",)
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="recordings")
+    # People name files after patients, so this is treated as an identity.
+    file_name = models.CharField(max_length=255)
+    sha256 = models.CharField("SHA-256", max_length=64, db_index=True)
+    size_bytes = models.PositiveBigIntegerField()
+    format = models.CharField(max_length=40)
+    # The device's own clock, which has no zone.
+    start_date = models.DateField(null=True, blank=True)
+    start_time = models.TimeField(null=True, blank=True)
+    duration_s = models.FloatField("duration (s)", help_text="Gaps included.")
+    gaps = models.JSONField(default=list, blank=True)
+    warnings = models.JSONField(default=list, blank=True)
+    preparation = models.OneToOneField(Job, models.PROTECT, related_name="prepared_recording")
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField("uploaded", default=timezone.now)
+    confirmed_at = models.DateTimeField("roles confirmed", null=True, blank=True)
+    set_aside_reason = models.CharField(max_length=300, blank=True)
+
+    def __str__(self) -> str:
+        return f"Recording {self.pk} of {self.session.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("analysis:recording", args=[self.pk])
+
+    @property
+    def start(self) -> datetime | None:
+        if self.start_date is None or self.start_time is None:
+            return None
+        return datetime.combine(self.start_date, self.start_time)
+
+    @property
+    def needs_confirming(self) -> bool:
+        return self.confirmed_at is None and not self.set_aside_reason
+
+    def channel_roles(self) -> list[str]:
+        return [channel.role for channel in self.channels.all()]
+
+
+class Channel(InStudy):
+    study_path = "recording__session__subject__study"
+    created_with_parent = True
+
+    recording = models.ForeignKey(Recording, models.PROTECT, related_name="channels")
+    # Labels can repeat, so a channel is known by its place in the file.
+    position = models.PositiveIntegerField()
+    label = models.CharField(max_length=200, blank=True)
+    role = models.CharField(max_length=20, choices=ROLE_CHOICES)
+    unit = models.CharField(max_length=40, blank=True)
+    rate_hz = models.FloatField()
+    sample_count = models.PositiveBigIntegerField()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["recording", "position"], name="one_channel_per_position"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} in recording {self.recording_id}"
+
+    @property
+    def name(self) -> str:
+        return self.label or f"Channel {self.position + 1}"

@@ -1,0 +1,37 @@
+"""What may be said about a recording, and to whom."""
+
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
+
+from webapp.audit.models import Action
+from webapp.audit.trail import record
+from webapp.recordings.models import Recording
+from webapp.recordings.originals import original_path
+
+
+def visible_file_name(recording: Recording, *, user_id: int, sees_identities: bool) -> str | None:
+    """Whoever uploaded a file already knows its name."""
+    return recording.file_name if sees_identities or recording.uploaded_by_id == user_id else None
+
+
+def same_file_elsewhere(recording: Recording) -> QuerySet[Recording]:
+    """Other uploads of this file in the study; usually one is under the wrong subject."""
+    return (
+        Recording.objects.filter(sha256=recording.sha256, set_aside_reason="")
+        .filter(session__subject__study=recording.owning_study)
+        .exclude(pk=recording.pk)
+        .select_related("session__subject")
+    )
+
+
+def original_download(recording: Recording) -> FileResponse:
+    path = original_path(recording.sha256)
+    if not path.is_file():
+        raise Http404("The original file is missing from the data folder.")
+    record(Action.DOWNLOADED, recording)
+    return FileResponse(
+        path.open("rb"),
+        as_attachment=True,
+        filename=recording.file_name,
+        content_type="application/octet-stream",
+    )

@@ -1,0 +1,48 @@
+"""Each original's signal store, built when it is first needed and again if it goes missing."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from django.conf import settings
+
+from device_bridge import read_recording
+from device_bridge.store import STORE_FORMAT_VERSION, SignalStore, build_store
+from signal_engine.core.results import Progress
+from webapp.audit.actor import because
+from webapp.audit.trail import write_transaction
+from webapp.jobs.models import Job, JobStatus
+from webapp.jobs.services import job_requeue
+from webapp.recordings.models import Recording
+from webapp.recordings.originals import intact_original
+
+_open = lru_cache(maxsize=32)(SignalStore)
+
+
+def store_folder(recording: Recording) -> Path:
+    stores: Path = settings.HOME.stores
+    return stores / f"v{STORE_FORMAT_VERSION}" / recording.sha256
+
+
+def ensure_store(recording: Recording, progress: Progress) -> SignalStore:
+    """For workers: building can take minutes."""
+    folder = store_folder(recording)
+    if not folder.is_dir():
+        build_store(read_recording(intact_original(recording.sha256)), folder, progress)
+    return _open(folder)
+
+
+def ready_store(recording: Recording) -> SignalStore | None:
+    """For requests: the store if it is there. If it has been deleted, a worker is asked for it."""
+    folder = store_folder(recording)
+    if folder.is_dir():
+        return _open(folder)
+    with write_transaction(), because("The signal store was missing."):
+        job = recording.preparation
+        job.refresh_from_db()
+        if job.status == JobStatus.DONE:
+            job_requeue(job, workers_lost=0)
+    return None
+
+
+def prepare_recording(job: Job, progress: Progress) -> None:
+    ensure_store(job.prepared_recording, progress)

@@ -1,0 +1,100 @@
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from webapp.accounts.models import SignedInRequest
+from webapp.common.forms import ReasonForm, form_page, posted
+from webapp.common.listing import list_rows
+from webapp.recordings import selectors, services
+from webapp.recordings.forms import RolesForm
+from webapp.recordings.models import Recording
+from webapp.recordings.preview import PREVIEW_S, preview_lines
+from webapp.studies.access import Access, Permission, fetch
+from webapp.studies.models import Session, Study
+
+
+def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
+    """What the pages about one recording have in common."""
+    file_name = selectors.visible_file_name(
+        recording,
+        user_id=access.membership.user_id,
+        sees_identities=access.allows(Permission.VIEW_IDENTITIES),
+    )
+    return {
+        "access": access,
+        "recording": recording,
+        "session": recording.session,
+        "file_name": file_name,
+        "same_file": selectors.same_file_elsewhere(recording),
+    }
+
+
+@require_safe
+def recording_list(request: SignedInRequest, pk: int) -> HttpResponse:
+    study, access = fetch(request.user, Study, pk)
+    recordings = Recording.objects.filter(session__subject__study=study)
+    listing = list_rows(
+        request,
+        recordings.select_related("session__subject", "preparation"),
+        search_in=["session__subject__code", "session__visit", "format"],
+        sort_by={
+            "number": "id",
+            "subject": "session__subject__code",
+            "session": "session__date",
+            "duration": "duration_s",
+            "uploaded": "uploaded_at",
+        },
+        default_sort="-uploaded",
+    )
+    return render(request, "recordings/list.html", {"access": access, "listing": listing})
+
+
+@require_safe
+def upload(request: SignedInRequest, pk: int) -> HttpResponse:
+    """The page's script sends the file to the API, to be able to show progress."""
+    session, access = fetch(request.user, Session, pk, Permission.COLLECT)
+    return render(request, "recordings/upload.html", {"access": access, "session": session})
+
+
+def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
+    channels = list(recording.channels.all())
+    form = RolesForm(posted(request), channels=channels)
+    lines = preview_lines(recording)
+    return form_page(
+        request,
+        form,
+        partial(services.recording_confirm, recording, user=request.user),
+        then=recording.session.get_absolute_url(),
+        template="recordings/confirm.html",
+        rows=[(each, lines.get(each.position), form[f"role_{each.position}"]) for each in channels],
+        preview_s=PREVIEW_S,
+        **recording_context(recording, access),
+    )
+
+
+def set_aside(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        partial(services.recording_set_aside, recording),
+        then=recording.session.get_absolute_url(),
+        saved="The recording was set aside.",
+        access=access,
+        title=f"Set aside recording {recording.pk}",
+        lead="It stops counting towards the session's results. The file and its runs are kept.",
+        action="Set aside",
+        is_destructive=True,
+        back=recording.get_absolute_url(),
+        section="recordings",
+    )
+
+
+@require_safe
+def original(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    recording, _ = fetch(request.user, Recording, pk, Permission.VIEW_IDENTITIES)
+    return selectors.original_download(recording)

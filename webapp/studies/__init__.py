@@ -1,0 +1,1 @@
+"""Studies, their teams, subjects and sessions, and who may do what in them."""

@@ -1,0 +1,34 @@
+"""The protocols a session can follow. Each lives in an app of its own, named here by path."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """The `on_` hooks run in the transaction that confirms the recording or sets it aside.
+
+    `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording.
+    """
+
+    title: str
+    short_title: str
+    session_url_name: str
+    on_recording_confirmed: str
+    on_recording_set_aside: str
+    recording_marks: str
+
+
+PROTOCOLS = {
+    "mwt": Protocol(
+        title="Maintenance of Wakefulness Test",
+        short_title="MWT",
+        session_url_name="mwt:session",
+        on_recording_confirmed="webapp.mwt.services.recording_adopt",
+        on_recording_set_aside="webapp.mwt.services.recording_release",
+        recording_marks="webapp.mwt.results.recording_marks",
+    ),
+}
+
+
+def protocol_choices() -> list[tuple[str, str]]:
+    return [(key, protocol.title) for key, protocol in PROTOCOLS.items()]

@@ -1,0 +1,97 @@
+from functools import partial
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from webapp.accounts.models import SignedInRequest
+from webapp.audit.actor import because
+from webapp.common.forms import ReasonForm, form_page, posted
+from webapp.common.listing import list_rows
+from webapp.studies import services
+from webapp.studies.access import Permission, fetch
+from webapp.studies.forms import MembershipForm, NewMemberForm
+from webapp.studies.models import Membership, Study
+
+
+@require_safe
+def team(request: SignedInRequest, pk: int) -> HttpResponse:
+    study, access = fetch(request.user, Study, pk)
+    listing = list_rows(
+        request,
+        study.memberships.select_related("user"),
+        search_in=["user__username", "user__full_name", "role"],
+        sort_by={"user": "user__username", "name": "user__full_name", "role": "role"},
+        default_sort="user",
+    )
+    return render(request, "studies/team.html", {"access": access, "listing": listing})
+
+
+def member_add(request: SignedInRequest, pk: int) -> HttpResponse:
+    study, access = fetch(request.user, Study, pk, Permission.MANAGE)
+    team_url = reverse("studies:team", args=[study.pk])
+
+    def announce(added: tuple[Membership, str | None]) -> str | HttpResponse:
+        membership, path = added
+        if path is None:
+            messages.success(request, f"{membership.user} was added with their existing account.")
+            return team_url
+        origin = settings.PUBLIC_ORIGIN
+        link = origin + path if origin else request.build_absolute_uri(path)
+        context = {"access": access, "membership": membership, "link": link}
+        return render(request, "studies/member_link.html", context)
+
+    return form_page(
+        request,
+        NewMemberForm(posted(request)),
+        partial(services.member_add, study=study),
+        then=announce,
+        access=access,
+        title="Add a person",
+        action="Add to the study",
+        back=team_url,
+        section="team",
+    )
+
+
+def member_edit(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership, access = fetch(request.user, Membership, pk, Permission.MANAGE)
+    team_url = reverse("studies:team", args=[membership.study_id])
+    return form_page(
+        request,
+        MembershipForm(posted(request), instance=membership),
+        partial(services.member_update, membership),
+        then=team_url,
+        saved="The role was saved.",
+        access=access,
+        title=f"Role of {membership.user}",
+        back=team_url,
+        section="team",
+    )
+
+
+def member_remove(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership, access = fetch(request.user, Membership, pk, Permission.MANAGE)
+    team_url = reverse("studies:team", args=[membership.study_id])
+
+    def remove(reason: str) -> None:
+        with because(reason):
+            services.member_remove(membership)
+
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        remove,
+        then=reverse("home") if membership.user == request.user else team_url,
+        saved=f"{membership.user} no longer has access to {membership.study}.",
+        access=access,
+        title=f"Remove {membership.user}",
+        lead="They lose access at once. What they did stays on record.",
+        action="Remove from the study",
+        is_destructive=True,
+        back=team_url,
+        section="team",
+    )
