@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.recordings import long_file
+from tests.site import Site, broker_settings, database_settings
+
 REPOSITORY = Path(__file__).resolve().parents[1]
 
 
@@ -13,6 +16,22 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the real recordings: set AURICLE_SHARED to their folder")
     return folder
+
+
+@pytest.fixture
+def site(tmp_path):
+    """`auricle serve`, freshly installed."""
+    with (
+        database_settings() as settings,
+        Site(tmp_path, **settings, **broker_settings()) as running,
+    ):
+        yield running
+
+
+@pytest.fixture(scope="session")
+def long_edf(tmp_path_factory):
+    """Long enough for a test to act while it is being scored."""
+    return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=24)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,10 +1,13 @@
 from typing import Any
 
+from allauth.account.forms import ChangePasswordForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import ApiToken, User
+
+_PASSWORD_RULES = "At least 10 characters, and not a common one."
 
 
 def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
@@ -13,7 +16,7 @@ def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
 
 
 class NewPasswordForm(forms.Form):
-    password = _new_password_field("Password", "At least 10 characters, and not a common one.")
+    password = _new_password_field("Password", _PASSWORD_RULES)
     repeated = _new_password_field("Password again")
 
     def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
@@ -37,6 +40,18 @@ class SetUpForm(NewPasswordForm):
 
     username = forms.CharField(max_length=150)
     full_name = forms.CharField(max_length=150, required=False)
+
+
+class PasswordChangeForm(ChangePasswordForm):  # type: ignore[misc]
+    """allauth's form, worded like the others."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        labels = ("Current password", "New password", "New password again")
+        for field, label in zip(self.fields.values(), labels, strict=True):
+            field.label = label
+            field.widget.attrs.pop("placeholder", None)
+        self.fields["password1"].help_text = _PASSWORD_RULES
 
 
 class TokenForm(forms.ModelForm[ApiToken]):

@@ -1,6 +1,5 @@
 """Entries in the words of the pages, not of the database."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +24,10 @@ class ShownEntry:
     entry: AuditEntry
     kind: str
     changes: list[ShownChange]
+
+    @property
+    def is_long(self) -> bool:
+        return sum(len(each.field + each.old + each.new) for each in self.changes) > 100
 
 
 def trail_context(request: HttpRequest, study_id: int | None) -> dict[str, Any]:
@@ -63,8 +66,10 @@ def _show_value(field: Any, value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        return "; ".join(_show_value(None, each) for each in value)
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_show_value(None, each)}" for key, each in value.items())
     if field and field.is_relation:
         return f"no. {value}"
     return str(dict(field.flatchoices).get(value, value) if field else value)

@@ -73,9 +73,12 @@ def _demo(options: argparse.Namespace) -> int:
     from webapp.demo.seed import create_accounts, upload_study
 
     sign_ins = create_accounts()
+    unready = Home(demo_root).unready_marker
+    unready.touch()
     with Supervisor(listener, worker_count=1) as supervisor:
         upload_study(_address(listener))
         _announce(listener, "".join(f"  {each}\n" for each in sign_ins))
+        unready.unlink()
         supervisor.watch()
     return 0
 

@@ -88,7 +88,7 @@ class Supervisor:
 
     def _wait_until_ready(self) -> None:
         deadline = time.monotonic() + _READY_WITHIN_S
-        while not self._is_healthy():
+        while not self._is_answering():
             for child in self._children:
                 if child.process.poll() is not None:
                     raise InputError(f"The {child.name} process did not start; see above.")
@@ -96,11 +96,11 @@ class Supervisor:
                 raise InputError(f"The web server did not answer within {_READY_WITHIN_S} s.")
             time.sleep(0.1)
 
-    def _is_healthy(self) -> bool:
+    def _is_answering(self) -> bool:
         host, port = self._listener.getsockname()[:2]
         connection = http.client.HTTPConnection(host, port, timeout=2)
         try:
-            connection.request("GET", "/healthz", headers={"Host": "localhost"})
+            connection.request("GET", "/accounts/login/", headers={"Host": "localhost"})
             return connection.getresponse().status == 200
         except (OSError, http.client.HTTPException):
             return False

@@ -1,5 +1,6 @@
 """What all API views share."""
 
+import errno
 from collections.abc import Iterable
 from math import ceil, isfinite, log10
 from typing import Any
@@ -8,6 +9,7 @@ import django_filters
 import numpy as np
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import BigIntegerField
 from numpy.typing import NDArray
 from rest_framework import exceptions, serializers
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -41,9 +43,19 @@ class IdFilter(django_filters.NumberFilter):  # type: ignore[misc]
 
     field_class = forms.IntegerField
 
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, max_value=BigIntegerField.MAX_BIGINT, **options)
+
+
+class DiskFullError(exceptions.APIException):
+    status_code = 507
+    default_detail = "The server's disk is full. Tell whoever runs it, then try again."
+
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Answer a service's refusal with 400, in the shape that serializers use."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        error = DiskFullError()
     if isinstance(error, InputError):
         error = ValidationError(str(error))
     if isinstance(error, ValidationError):

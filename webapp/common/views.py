@@ -1,5 +1,6 @@
 """Responses that belong to no app."""
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
 from django.db.migrations.recorder import MigrationRecorder
@@ -11,6 +12,8 @@ from django.views.decorators.http import require_safe
 @login_not_required
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
+    if settings.HOME.unready_marker.exists():
+        return JsonResponse({"status": "starting"}, status=503)
     try:
         MigrationRecorder(connection).migration_qs.exists()
     except DatabaseError:

@@ -46,6 +46,11 @@ class Home:
         """Uploads land here, on the same disk as the originals."""
         return self.root / "incoming"
 
+    @property
+    def unready_marker(self) -> Path:
+        """While this exists the site answers, but its health check says to wait."""
+        return self.root / "not-ready"
+
     def prepare(self) -> None:
         """Create what is missing, readable by this account alone."""
         try:

@@ -122,6 +122,7 @@ CSRF_COOKIE_NAME = "auricle_csrf"
 CSRF_FAILURE_VIEW = "webapp.common.views.stale_form"
 ACCOUNT_ADAPTER = "webapp.accounts.adapter.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_FORMS = {"change_password": "webapp.accounts.forms.PasswordChangeForm"}
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_PRESERVE_USERNAME_CASING = False
 ACCOUNT_SESSION_REMEMBER = False
@@ -149,6 +150,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PAGINATION_CLASS": "webapp.common.api.Pagination",
     "DEFAULT_METADATA_CLASS": None,
+    "UNICODE_JSON": False,  # an error may quote input that UTF-8 cannot encode
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "webapp.common.api.handle_exception",
 }

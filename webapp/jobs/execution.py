@@ -38,7 +38,7 @@ class _Abandoned(BaseException):
 
 
 def execute(job_id: int) -> None:
-    if (job := _claim(job_id)) is None:
+    if shutting_down.is_set() or (job := _claim(job_id)) is None:
         return
     try:
         handler: Handler = import_string(HANDLERS[job.kind])

@@ -22,7 +22,7 @@ _MOST_WOKEN = 20
 logger = logging.getLogger(__name__)
 
 
-def sweep() -> None:
+def sweep(wake_after: timedelta = WAKE_AGAIN_AFTER) -> None:
     now = timezone.now()
     silent = Job.objects.filter(status=JobStatus.RUNNING, heartbeat_at__lt=now - WORKER_LOST_AFTER)
     if silent.exists():
@@ -30,7 +30,7 @@ def sweep() -> None:
             for job in silent:
                 _recover(job)
     for job in Job.objects.filter(status=JobStatus.QUEUED).order_by("pk")[:_MOST_WOKEN]:
-        if job.woken_at < now - WAKE_AGAIN_AFTER:
+        if job.woken_at < now - wake_after:
             wake_worker(job)
 
 
@@ -49,9 +49,11 @@ def _recover(job: Job) -> None:
 
 
 def sweep_until_shutdown() -> None:
+    wake_after = timedelta(0)  # the last worker may have taken wake-ups with it
     while not shutting_down.is_set():
         try:
-            sweep()
+            sweep(wake_after)
+            wake_after = WAKE_AGAIN_AFTER
         except DatabaseError:
             logger.exception("The sweep could not reach the database.")
         finally:

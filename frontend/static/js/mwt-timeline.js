@@ -138,7 +138,10 @@ function draw() {
   const traces = trials.flatMap((trial, index) =>
     tracesOf(trial, colours).map((trace) => ({ ...trace, yaxis: axisOf(index), meta: index })),
   );
-  return Plotly.react(chart, traces, layoutOf(colours), { displayModeBar: false, responsive: true });
+  return Plotly.react(chart, traces, layoutOf(colours), {
+    displayModeBar: false,
+    responsive: true,
+  });
 }
 
 (await draw()).on("plotly_click", (/** @type {any} */ { points: [point] }) => {

@@ -48,7 +48,9 @@ export function startFor(event, { setup, view }) {
  * @returns {number[]} the page lengths on offer, shortest first
  */
 export function pageLengthsS({ setup }) {
-  return [...pageLength.options].map((option) => Number(option.value) || Math.ceil(setup.durationS));
+  return [...pageLength.options].map(
+    (option) => Number(option.value) || Math.ceil(setup.durationS),
+  );
 }
 
 /**

@@ -17,7 +17,9 @@ export function fillEventList(scene, show) {
   byId("event-count", HTMLElement).textContent = String(events.length);
   list.replaceChildren();
   for (const event of events) {
-    const button = list.appendChild(document.createElement("li")).appendChild(buttonFor(event, scene));
+    const button = list
+      .appendChild(document.createElement("li"))
+      .appendChild(buttonFor(event, scene));
     button.addEventListener("click", () => show(event));
   }
 }

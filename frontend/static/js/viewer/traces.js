@@ -31,7 +31,8 @@ export function drawTraces(canvas, scene, traces) {
     const isFlipped = view.isNegativeUp && BIOPOTENTIALS.includes(channel.role);
     drawLabel(plot, channel, middle, rowPx, pxPerUnit);
     plot.clipped(() => {
-      for (const piece of pieces) drawPiece(plot, piece, middle, isFlipped ? pxPerUnit : -pxPerUnit);
+      for (const piece of pieces)
+        drawPiece(plot, piece, middle, isFlipped ? pxPerUnit : -pxPerUnit);
     });
   }
   drawMarks(plot);
@@ -125,6 +126,10 @@ function drawMarks(plot) {
     plot.rule([x, 0, x, plot.height], colours.accent, [4, 3]);
     const isNearRight = x > GUTTER_PX + plot.width - 140;
     const align = isNearRight ? "right" : "left";
-    plot.text(label, x + (isNearRight ? -6 : 6), 12, { colour: colours.accent, isBold: true, align });
+    plot.text(label, x + (isNearRight ? -6 : 6), 12, {
+      colour: colours.accent,
+      isBold: true,
+      align,
+    });
   }
 }

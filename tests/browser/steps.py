@@ -1,0 +1,53 @@
+"""What a person does, in the words they see."""
+
+from playwright.sync_api import expect
+
+PASSWORD = "seven green lanterns"
+
+
+def click(page, name):
+    """Follow the link or press the button with this name, in the page's own content."""
+    main = page.get_by_role("main")
+    main.get_by_role("link", name=name, exact=True).or_(
+        main.get_by_role("button", name=name, exact=True)
+    ).first.click()
+
+
+def fill(page, **fields):
+    for name, value in fields.items():
+        page.locator(f"[name={name}]").fill(value)
+
+
+def sign_in(page, site, username, password=PASSWORD):
+    page.goto(site.url)
+    fill(page, login=username, password=password)
+    click(page, "Sign in")
+    expect(page.get_by_role("heading", name="Home")).to_be_visible()
+
+
+def upload(page, path):
+    page.get_by_label("Recording file").set_input_files(path)
+    click(page, "Upload")
+
+
+def settled_viewer(page):
+    expect(page.locator("#viewer")).to_have_attribute("aria-busy", "false")
+
+
+def pixels_of(page, canvas_id, colour_name):
+    """How many of the canvas's pixels, right of its labels, have one of the theme's colours."""
+    return page.evaluate(
+        """async ([id, name]) => {
+          const { palette } = await import("/static/js/theme.js");
+          const wanted = palette()[name].match(/\\d+/g).map(Number);
+          const canvas = document.getElementById(id);
+          const pen = canvas.getContext("2d");
+          const { data } = pen.getImageData(140, 0, canvas.width, canvas.height);
+          let count = 0;
+          for (let at = 0; at < data.length; at += 4) {
+            count += data[at + 3] > 128 && wanted.every((v, i) => Math.abs(data[at + i] - v) < 12);
+          }
+          return count;
+        }""",
+        [canvas_id, colour_name],
+    )

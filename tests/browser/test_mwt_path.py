@@ -1,0 +1,156 @@
+"""From an empty installation and a real recording to the figures in the PDF."""
+
+import csv
+import hashlib
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import PASSWORD, click, fill, pixels_of, settled_viewer, sign_in, upload
+from tests.pdf import pdf_text
+from tests.site import auricle
+
+LIGHTS_OUT_S = 60
+
+
+def test_real_edf_to_a_scored_and_reported_trial(shared, page, site):
+    edf = shared / "data/dreams-excerpts/excerpt1.edf"
+    set_up_study_with_coordinator(page, site)
+    add_subject_and_session(page, site)
+    upload_and_watch_it_scored(page, site, edf)
+
+    click(page, "Enter lights-out")
+    fill(page, lights_out_s="1:00")
+    click(page, "Save")
+
+    events = json.loads(auricle("analyze", "microsleep", "--json", edf, home=site.home).stdout)[
+        "events"
+    ]
+    latency_s, row = figures_by_hand(events)
+    assert row in " ".join(page.locator("#trials").inner_text().split())
+    expect(page.locator("#timeline-chart .scatterlayer path").first).to_be_visible()
+
+    with page.expect_download() as download:
+        click(page, "PDF report")
+    pdf = pdf_text(download.value.path().read_bytes())
+    assert row in pdf
+    assert f"Mean sleep latency {latency_s / 60:.1f} min" in pdf
+    for words in (
+        "S-001",
+        "validated on a related task",
+        hashlib.sha256(edf.read_bytes()).hexdigest(),
+    ):
+        assert words in pdf
+    assert "Simulated" not in pdf
+    # Onset lies between the expert's first N1 and the end of their first run of N2.
+    stages = list(csv.DictReader(edf.with_suffix(".events.tsv").open(), delimiter="\t"))
+    n1, n2 = (next(each for each in stages if each["trial_type"] == name) for name in ("N1", "N2"))
+    assert (
+        float(n1["onset"]) - 30
+        <= LIGHTS_OUT_S + latency_s
+        <= float(n2["onset"]) + float(n2["duration"])
+    )
+
+    check_the_viewer(page, events)
+
+
+def set_up_study_with_coordinator(page, site):
+    page.goto(site.set_up_link)
+    fill(page, username="lead", password=PASSWORD, repeated=PASSWORD)
+    click(page, "Create account")
+    click(page, "Create a study")
+    fill(page, code="WAKE", title="Wakefulness")
+    click(page, "Create study")
+    page.get_by_role("link", name="Team").click()
+    click(page, "Add a person")
+    fill(page, username="coordinator")
+    page.get_by_label("Role").select_option("Coordinator")
+    click(page, "Add to the study")
+    link = page.locator(".secret").inner_text()
+    page.get_by_role("button", name="Sign out").click()
+    page.goto(link)
+    fill(page, password=PASSWORD, repeated=PASSWORD)
+    click(page, "Save and sign in")
+    page.get_by_role("button", name="Sign out").click()
+
+
+def add_subject_and_session(page, site):
+    sign_in(page, site, "coordinator")
+    click(page, "WAKE")
+    click(page, "New subject")
+    fill(page, code="S-001")
+    click(page, "Add subject")
+    click(page, "New session")
+    click(page, "Add session")
+
+
+def upload_and_watch_it_scored(page, site, edf):
+    click(page, "Upload recording")
+    network = page.context.new_cdp_session(page)
+    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 120_000}
+    network.send("Network.emulateNetworkConditions", slow)
+    worker = site.worker()
+    worker.suspend()  # so that the run can be seen waiting
+    try:
+        upload(page, edf)
+        expect(page.get_by_role("progressbar", name="Upload")).to_have_attribute(
+            "value", re.compile(r"0\.\d")
+        )
+        expect(page.get_by_label("Role of EEG C3-A1")).to_have_value("eeg")
+        click(page, "Confirm and score")
+        expect(page.locator("#trials")).to_contain_text("Queued")
+    finally:
+        worker.resume()
+    expect(page.locator("#trials")).to_contain_text("Fell asleep")
+
+
+def figures_by_hand(events):
+    """The latency and the trial's row, counted second by second from the events."""
+
+    def seconds(*labels):
+        return {
+            second - LIGHTS_OUT_S
+            for event in events
+            if event["label"] in labels
+            for second in range(int(event["onset_s"]), int(event["onset_s"] + event["duration_s"]))
+            if second >= LIGHTS_OUT_S
+        }
+
+    def minutes(length_s):
+        return f"{(length_s + 3) // 6 / 10:.1f} min"
+
+    asleep, length_s = seconds("microsleep", "sleep"), 1800 - LIGHTS_OUT_S
+    latency_s = next(
+        at for at in range(0, length_s, 30) if len(asleep & set(range(at, at + 30))) > 15
+    )
+    onsets_s = [
+        int(each["onset_s"]) - LIGHTS_OUT_S for each in events if each["label"] == "microsleep"
+    ]
+    onsets_s = [at for at in onsets_s if at >= 0]
+    lost_s = len(seconds("unscorable"))
+    cells = [
+        "1 1:00 into recording Fell asleep",
+        minutes(length_s),
+        minutes(latency_s),
+        minutes(onsets_s[0]) if onsets_s else "–",
+        len(onsets_s),
+        sum(at < latency_s for at in onsets_s),
+        minutes(len(asleep)),
+        f"{min(round(100 - 100 * lost_s / length_s), 99 if lost_s else 100)} %",
+    ]
+    return latency_s, " ".join(map(str, cells))
+
+
+def check_the_viewer(page, events):
+    click(page, "Traces")
+    settled_viewer(page)
+    expect(page.get_by_label("Start of the page")).to_have_value("1:00")
+    expect(page.locator("#event-list li")).to_have_count(len(events))
+    assert pixels_of(page, "traces", "trace") > 2000
+    assert pixels_of(page, "lanes", "sleep") == 0
+
+    page.locator("#event-list").get_by_role("button", name=re.compile("^Sleep")).last.click()
+    settled_viewer(page)
+    assert pixels_of(page, "lanes", "sleep") > 2000
+    assert pixels_of(page, "lanes", "accent") > 200

@@ -1,0 +1,150 @@
+"""The real processes: started, stopped, killed and shared."""
+
+import json
+import socket
+import stat
+from concurrent.futures import ThreadPoolExecutor
+from urllib.error import HTTPError
+
+import psutil
+import pytest
+
+from tests.recordings import trial_file
+from tests.site import Site, auricle, new_session, wait_for
+
+
+def living(processes):
+    return [
+        each for each in processes if each.is_running() and each.status() != psutil.STATUS_ZOMBIE
+    ]
+
+
+def start_scoring(api, edf):
+    recording = api.upload(new_session(api), edf)["id"]
+    api.send("POST", f"recordings/{recording}/confirm/")
+    wait_for(lambda: run_job(api)["progress"] > 0, "the run to be under way")
+
+
+def run_job(api):
+    (run,) = api.rows("runs/")
+    return run["job"]
+
+
+def reasons(api):
+    return [
+        entry["reason"]
+        for entry in api.rows("audit-entries/?object_type=jobs.job")
+        if entry["reason"]
+    ]
+
+
+def test_fresh_install_is_safe_by_default(site):
+    assert site.url.startswith("http://127.0.0.1:")
+    assert json.load(site.open("/healthz")) == {"status": "ok"}
+    assert site.open("/static/css/base.css").status == 200
+    with pytest.raises(HTTPError) as missing:
+        site.open("/no-such-page/")
+    assert "DEBUG" not in missing.value.read().decode()
+    assert missing.value.headers["Server"] == "gunicorn"
+    assert "password" not in site.output
+    assert len((site.home / "secret-key").read_text()) > 50
+    for path in (site.home, site.home / "secret-key"):
+        assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0
+
+
+def test_ctrl_c_during_a_run_stops_everything_and_the_next_start_finishes_it(site, long_edf):
+    start_scoring(site.set_up(), long_edf)
+    children = site.children()
+
+    assert site.stop() == 0
+    assert living(children) == []
+    assert "Traceback" not in site.output
+
+    api = site.start().api("lead", "seven green lanterns")
+    assert "set-up" not in site.output
+    wait_for(lambda: run_job(api)["status"] == "done", "the run to finish")
+    assert reasons(api) == ["The worker was stopped."]
+
+
+def test_killed_worker_is_replaced_and_its_run_ends_once(site, long_edf):
+    api = site.set_up()
+    start_scoring(api, long_edf)
+
+    site.worker().kill()
+
+    wait_for(lambda: run_job(api)["status"] == "done", "the run to finish")
+    assert reasons(api) == ["Its worker stopped answering."]
+    assert len(api.rows("audit-entries/?object_type=analysis.annotationset")) == 1
+
+
+def test_killed_supervisor_leaves_no_orphans(site):
+    children = site.children()
+    assert len(children) >= 3
+    site.process.kill()
+    wait_for(lambda: not living(children), "the children to exit")
+
+
+def test_ten_people_at_once_get_no_error_and_one_unbroken_trail(site, tmp_path):
+    api = site.set_up()
+    session = new_session(api)
+    study = api.rows("studies/")[0]["id"]
+
+    def work(person):
+        for number in range(5):
+            api.send("POST", "subjects/", study=study, code=f"P{person}-{number}")
+        recording = api.upload(session, trial_file(tmp_path / f"{person}.edf", seed=person))
+        api.send("POST", f"recordings/{recording['id']}/confirm/")
+
+    with ThreadPoolExecutor(10) as people:
+        list(people.map(work, range(10)))
+
+    wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
+    assert sorted(trial["number"] for trial in api.rows("mwt/trials/")) == list(range(1, 11))
+    assert "10 originals" in auricle("verify", home=site.home, **site.settings).stdout
+
+    next((site.home / "originals").glob("*/*")).unlink()
+    damaged = auricle("verify", home=site.home, **site.settings)
+    assert (damaged.returncode, damaged.stdout.count("missing or altered")) == (1, 1)
+
+
+def test_forgotten_password_gets_a_link_from_the_command_line(site):
+    site.set_up()
+    printed = auricle("password-link", "lead", home=site.home, **site.settings).stdout
+    assert "sign in as lead" in site.open(printed.split()[-1]).read().decode()
+
+
+def test_taken_port_is_a_plain_refusal(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        refused = auricle("serve", "--port", taken.getsockname()[1], home=tmp_path)
+    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+    assert "already in use" in refused.stderr
+
+
+def test_data_folder_of_a_newer_release_is_left_alone(tmp_path):
+    (tmp_path / "format-version").write_text("99\n")
+    refused = auricle("serve", "--port", 0, home=tmp_path)
+    assert refused.returncode == 2
+    assert "format version 99" in refused.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["format-version"]
+
+
+def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(tmp_path):
+    # It must ignore the settings of a real installation; using this one would stop it.
+    with Site(tmp_path, "demo", AURICLE_DATABASE_URL="not-for-the-demo") as demo:
+        passwords = demo.passwords
+        api = demo.api("monitor", passwords["monitor"])
+        wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
+        first = api.send("GET", f"mwt/sessions/{api.rows('sessions/')[0]['id']}/")
+        recordings = len(api.rows("recordings/"))
+
+        assert set(passwords) == {"coordinator", "scorer", "clinician", "admin", "monitor"}
+        assert len(set(passwords.values())) == 5
+        assert [study["is_simulated"] for study in api.rows("studies/")] == [True]
+        assert first["trials_in_mean"] == 4
+        assert [path.name for path in demo.home.iterdir()] == ["demo"]
+
+        demo.stop()
+        (demo.home / "demo/demo-study-uploaded").unlink()  # as if the first start was cut short
+        api = demo.start().api("monitor", passwords["monitor"])
+        assert len(api.rows("recordings/")) == recordings
+        assert len(api.rows("runs/")) == recordings - 1

@@ -1,0 +1,101 @@
+import shutil
+from dataclasses import dataclass
+
+import pytest
+from django.test import Client
+
+from tests.recordings import START, trial_file
+from tests.webapp.calls import PASSWORD
+from webapp.accounts.services import user_create
+from webapp.config.home import Home
+from webapp.jobs.execution import execute
+from webapp.jobs.models import Job, JobStatus
+from webapp.recordings.services import recording_confirm, recording_upload
+from webapp.studies.models import Membership, Session, StudyRole, Subject
+from webapp.studies.services import study_create
+
+
+@pytest.fixture(autouse=True)
+def home(db, settings, tmp_path):
+    settings.HOME = Home(tmp_path / "home")
+    settings.HOME.prepare()
+    settings.FILE_UPLOAD_TEMP_DIR = settings.HOME.incoming
+    return settings.HOME
+
+
+@pytest.fixture(scope="session")
+def _edf_template(tmp_path_factory):
+    return trial_file(tmp_path_factory.mktemp("edf") / "trial.edf")
+
+
+@pytest.fixture
+def edf(_edf_template, tmp_path):
+    """Four simulated minutes from 09:00:00, asleep from 150 s."""
+    return shutil.copy(_edf_template, tmp_path / "trial.edf")
+
+
+@dataclass
+class Lab:
+    """A study with one person in each role, and an outsider who runs another study."""
+
+    users: dict
+    study: object
+    other_study: object
+    subject: object
+    session: object
+
+    def client(self, username):
+        client = Client()
+        client.force_login(self.users[username])
+        return client
+
+    def upload(self, path, session=None, file_name="trial.edf"):
+        recording, _ = recording_upload(
+            session=session or self.session,
+            path=path,
+            file_name=file_name,
+            user=self.users["coordinator"],
+        )
+        return recording
+
+    def confirmed(self, path, session=None):
+        recording = self.upload(path, session)
+        return recording_confirm(recording, roles=None, user=self.users["coordinator"])
+
+    def scored(self, path, session=None):
+        recording = self.confirmed(path, session)
+        self.work()
+        return recording
+
+    @staticmethod
+    def work():
+        """Do what a worker would, here and now."""
+        for job in Job.objects.filter(status=JobStatus.QUEUED).order_by("pk"):
+            execute(job.pk)
+
+
+@pytest.fixture
+def lab():
+    users = {
+        name: user_create(username=name, password=PASSWORD, is_site_admin=name == "outsider")
+        for name in [*StudyRole.values, "outsider"]
+    }
+    study = study_create(creator=users["admin"], code="WAKE", title="Wakefulness")
+    for role in set(StudyRole.values) - {"admin"}:
+        Membership(study=study, user=users[role]).store(
+            role=role, can_view_identities=role == "coordinator"
+        )
+    other_study = study_create(creator=users["outsider"], code="OTHER", title="Elsewhere")
+    subject = Subject(study=study).store(code="S-001")
+    session = Session(subject=subject).store(date=START.date())
+    return Lab(users, study, other_study, subject, session)
+
+
+@pytest.fixture
+def coordinator(lab):
+    return lab.client("coordinator")
+
+
+@pytest.fixture
+def admin(lab):
+    return lab.client("admin")

@@ -1,0 +1,118 @@
+import json
+import subprocess
+import sys
+import zipfile
+
+import edfio
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.bridge.edf_files import timed
+from tests.conftest import REPOSITORY
+from tests.recordings import noise_file
+from tests.site import auricle
+from webapp.cli import inspect, main
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments):
+        try:
+            status = main([str(each) for each in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_inspect_gives_the_documented_keys(run, tmp_path):
+    path = tmp_path / "gaps.edf"
+    path.write_bytes(timed([0, 5], notes=b"+1\x152\x14Note\x14\0"))
+
+    report = json.loads(run("inspect", "--json", path)[1])
+
+    assert (report["file"], report["format"], report["warnings"]) == (str(path), "EDF+D", [])
+    assert report["channels"] == [
+        {
+            "label": "EEG Cz",
+            "role": "eeg",
+            "rate_hz": 4,
+            "samples": 8,
+            "unit": "uV",
+            "mean": 0.5,
+            "std": 0.5,
+        }
+    ]
+    assert report["gaps"] == [{"onset_s": 1, "duration_s": 4}]
+    assert report["annotations"] == [{"onset_s": 1, "duration_s": 2, "label": "Note"}]
+    assert "Note" in run("inspect", path)[1]
+
+
+def test_inspect_pools_its_statistics_over_pieces(run, edf, monkeypatch):
+    monkeypatch.setattr(inspect, "_PIECE_SAMPLES", 7001)
+    channel = json.loads(run("inspect", "--json", edf)[1])["channels"][2]
+    values = edfio.read_edf(edf).signals[2].data
+    assert (channel["mean"], channel["std"]) == pytest.approx((values.mean(), values.std()))
+
+
+def test_analyze_needs_no_data_folder_and_gives_the_documented_keys(edf, tmp_path):
+    done = auricle("analyze", "microsleep", "--json", edf, edf, home=tmp_path / "unused")
+
+    first, second = map(json.loads, done.stdout.splitlines())
+    assert (done.returncode, done.stderr, first) == (0, "", second)
+    assert {"file", "events", "summary", "model", "warnings"} <= set(first)
+    assert set(first["model"]) == {"name", "version", "evidence"}
+    assert set(first["events"][-1]) == {"onset_s", "duration_s", "label", "confidence", "channels"}
+    assert first["events"][-1]["label"] == "sleep"
+    assert len(first["series"]["sleep_probability"]["values"]) == 240
+    assert not (tmp_path / "unused").exists()
+
+
+def test_file_commands_do_not_load_django():
+    check = "import sys, webapp.cli; sys.exit('django' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_options_choose_channels_and_roles(run, edf, tmp_path):
+    one = json.loads(run("analyze", "microsleep", "--json", "--channel", "EEG C4-M1", edf)[1])
+    unnamed = noise_file(tmp_path / "unnamed.edf", label="In 1")
+
+    assert one["events"][-1]["channels"] == ["EEG C4-M1"]
+    assert "--role LABEL=ROLE" in run("analyze", "microsleep", unnamed)[2]
+    assert "unscorable" in run("analyze", "microsleep", "--role", "In 1=EEG", unnamed)[1]
+
+
+def test_refused_file_does_not_stop_the_others(run, edf, tmp_path):
+    (tmp_path / "letter.edf").write_text("Dear colleague")
+    status, output, error = run("inspect", "--json", tmp_path / "letter.edf", edf)
+
+    assert (status, len(output.splitlines()), len(error.splitlines())) == (2, 1, 1)
+    assert "letter.edf: This is not a recording" in error
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["analyze", "dreams"], "invalid choice"),
+        (["analyze", "microsleep", "--threshold", "9"], "from 0.05"),
+        (["analyze", "microsleep", "--channel", "Oz"], "the file has EEG O1-M2"),
+        (["analyze", "microsleep", "--role", "Oz"], "write LABEL=ROLE"),
+    ],
+)
+def test_refusal_is_one_line_and_exit_2(run, edf, arguments, cause):
+    status, output, error = run(*arguments, edf)
+    assert (status, output, len(error.splitlines())) == (2, "", 1)
+    assert cause in error
+
+
+def test_wheel_holds_every_file_the_program_needs(tmp_path):
+    (wheel,) = WheelBuilder(str(REPOSITORY)).build(directory=str(tmp_path), versions=["standard"])
+    needed = {
+        path.relative_to(REPOSITORY).as_posix()
+        for package in ("signal_engine", "device_bridge", "webapp", "frontend", "migrations")
+        for path in (REPOSITORY / package).rglob("*.*")
+        if "__pycache__" not in path.parts and not path.name.startswith(".")
+    }
+    assert any(name.endswith(".onnx") for name in needed)
+    assert needed <= set(zipfile.ZipFile(wheel).namelist())

@@ -1,0 +1,140 @@
+import re
+
+import pytest
+from django.test import Client
+from django.urls import reverse
+
+from tests.webapp.calls import patch, post
+from webapp.accounts.models import User
+from webapp.audit.models import AuditEntry
+from webapp.studies.models import Subject
+
+SECRET_NAME = "IDENTIFYING-NAME"
+
+
+def test_subject_codes_are_unique_in_a_study_whatever_their_case(lab, coordinator):
+    page = coordinator.post(
+        reverse("studies:subject_create", args=[lab.study.pk]), {"code": "s-001", "notes": "Kept"}
+    )
+    api = post(coordinator, "/api/v1/subjects/", study=lab.study.pk, code="s-001")
+    elsewhere = post(
+        lab.client("outsider"), "/api/v1/subjects/", study=lab.other_study.pk, code="S-001"
+    )
+
+    assert "already has this code" in page.text
+    assert "Kept" in page.text
+    assert "already has this code" in api.json()["non_field_errors"][0]
+    assert elsewhere.status_code == 201
+
+
+def test_subject_cannot_be_moved_to_another_study(lab):
+    post(
+        lab.client("outsider"),
+        "/api/v1/memberships/",
+        study=lab.other_study.pk,
+        username="admin",
+        role="admin",
+    )
+    response = patch(
+        lab.client("admin"), f"/api/v1/subjects/{lab.subject.pk}/", study=lab.other_study.pk
+    )
+    assert response.json() == {"study": ["This cannot be changed."]}
+
+
+def test_unknown_time_zone_is_refused(lab, admin):
+    response = patch(admin, f"/api/v1/studies/{lab.study.pk}/", time_zone="Mars/Olympus")
+    assert "not a time zone" in response.json()["time_zone"][0]
+
+
+def test_times_are_shown_in_the_study_zone(lab, admin):
+    lab.study.store(time_zone="Asia/Tokyo")
+    assert " JST" in admin.get(reverse("studies:trail", args=[lab.study.pk])).text
+
+
+def test_identity_keeps_its_versions_and_each_view_is_in_the_trail(lab, coordinator):
+    for name in ("FIRST", "SECOND"):
+        coordinator.post(
+            reverse("studies:identity_edit", args=[lab.subject.pk]), {"full_name": name}
+        )
+
+    page = coordinator.get(reverse("studies:identity", args=[lab.subject.pk])).text
+    current = coordinator.get(f"/api/v1/subjects/{lab.subject.pk}/identity/").json()
+
+    assert page.index("SECOND") < page.index("Earlier version") < page.index("FIRST")
+    assert current["full_name"] == "SECOND"
+    assert AuditEntry.objects.filter(action="viewed", actor_name="coordinator").count() == 2
+
+
+def test_future_birth_date_is_refused(lab, coordinator):
+    url = f"/api/v1/subjects/{lab.subject.pk}/identity/"
+    assert "future" in post(coordinator, url, full_name="N", birth_date="2999-01-01").text
+
+
+def test_monitor_finds_no_identity_on_any_page_they_can_reach(lab, coordinator, edf):
+    post(coordinator, f"/api/v1/subjects/{lab.subject.pk}/identity/", full_name=SECRET_NAME)
+    recording = lab.upload(edf, file_name=f"{SECRET_NAME}.edf")
+    lab.scored(edf)
+    assert SECRET_NAME in coordinator.get(recording.get_absolute_url()).text
+
+    monitor = lab.client("monitor")
+    api_lists = ["subjects", "recordings", "runs", "jobs", "audit-entries"]
+    waiting, seen = {"/", *(f"/api/v1/{name}/" for name in api_lists)}, set()
+    while waiting:
+        seen.add(url := waiting.pop())
+        response = monitor.get(url)
+        assert response.status_code == 200, url
+        assert SECRET_NAME.encode() not in response.content, url
+        links = re.findall(rb'href="(/(?!static)[^"?]*)', response.content)
+        waiting |= {link.decode() for link in links} - seen
+    assert len(seen) > 20
+
+
+def test_monitor_cannot_be_given_identities(lab, admin):
+    monitor = lab.study.memberships.get(role="monitor")
+    response = patch(admin, f"/api/v1/memberships/{monitor.pk}/", can_view_identities=True)
+    assert "monitor may not see identities" in response.text
+
+
+@pytest.mark.parametrize("method", ["patch", "delete"])
+def test_study_keeps_its_last_admin(lab, admin, method):
+    own = lab.study.memberships.get(role="admin")
+    response = post(admin, f"/api/v1/memberships/{own.pk}/", method, role="scorer")
+
+    assert "needs a study admin" in response.text
+    assert lab.study.memberships.filter(role="admin").exists()
+
+
+def test_new_member_gets_a_link_but_an_existing_account_never_does(lab, admin):
+    new, existing = (
+        post(admin, "/api/v1/memberships/", study=lab.study.pk, username=name, role="scorer").json()
+        for name in ("newcomer", "Outsider")
+    )
+
+    assert existing["password_path"] is None
+    assert "newcomer" in Client().get(new["password_path"]).text
+
+
+def test_refused_member_leaves_no_account_behind(lab, admin):
+    fields = {"username": "newcomer", "role": "monitor", "can_view_identities": True}
+    assert post(admin, "/api/v1/memberships/", study=lab.study.pk, **fields).status_code == 400
+    assert not User.objects.filter(username="newcomer").exists()
+
+
+def test_removed_member_loses_access_at_once(lab, admin, coordinator):
+    admin.delete(f"/api/v1/memberships/{lab.study.memberships.get(role='coordinator').pk}/")
+    assert coordinator.get(lab.subject.get_absolute_url()).status_code == 404
+
+
+def test_lists_search_sort_and_page(lab, coordinator):
+    for number in range(100, 130):
+        Subject(study=lab.study).store(code=f"S-{number}")
+
+    def codes(**query):
+        page = coordinator.get(reverse("studies:subjects", args=[lab.study.pk]), query)
+        return [subject.code for subject in page.context["listing"].page]
+
+    assert codes(q="s-12 9") == ["S-129"]
+    assert codes(q="%") == []
+    assert codes(sort="-code")[0] == "S-129"
+    assert codes(page=2) == [f"S-{number}" for number in range(124, 130)]
+    assert codes(sort="identities__full_name", page="x", q="\0")[0] == "S-001"
