@@ -4,8 +4,10 @@ from os import PathLike
 from pathlib import Path
 
 from device_bridge.formats.edf import is_edf, read_edf
+from device_bridge.questions import Answers
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Recording
+from signal_engine.core.results import Progress, ignore_progress
 
 _HEAD_BYTES = 512
 _READERS = ((is_edf, read_edf),)
@@ -20,7 +22,9 @@ _OTHER_FILES = {
 }
 
 
-def read_recording(path: str | PathLike[str]) -> Recording:
+def read_recording(
+    path: str | PathLike[str], answers: Answers | None = None, progress: Progress = ignore_progress
+) -> Recording:
     """Open a recording. Samples stay on disk until they are sliced.
 
     Raises `InputError` if the file cannot be read or is not a recording.

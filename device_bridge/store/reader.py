@@ -82,7 +82,11 @@ class SignalStore:
         """Return enough of `window` to draw it `columns` pixels wide without losing a spike."""
         channel = self.recording.channels[channel_index]
         samples_per_column = window.duration_s * channel.rate_hz / columns
-        bin_samples = 1 if samples_per_column <= _MOST_SAMPLES_PER_COLUMN else 2 ** ceil(log2(samples_per_column))
+        bin_samples = (
+            1
+            if samples_per_column <= _MOST_SAMPLES_PER_COLUMN
+            else 2 ** ceil(log2(samples_per_column))
+        )
         return [
             self._piece(channel_index, part, bin_samples) for part in channel.segments_in(window)
         ]

@@ -66,6 +66,8 @@ class Annotation(Span):
     """A note stored in the file. No analysis may read it."""
 
     label: str
+    confidence: float | None = None
+    channels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -125,13 +127,19 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """`start` is the device's local clock, without a zone; `warnings` are the reader's repairs."""
+    """`start` is the device's local clock, without a zone; `warnings` are the reader's repairs.
+
+    A scoring file gives a recording without channels. `stages` are its sleep stages, labelled W,
+    N1, N2, N3, R or unscored, and `scored_duration_s` is the length it says it covers.
+    """
 
     channels: tuple[Channel, ...]
     start: datetime | None = None
     annotations: tuple[Annotation, ...] = ()
     format: str = ""
     warnings: tuple[str, ...] = ()
+    stages: tuple[Annotation, ...] = ()
+    scored_duration_s: float | None = None
 
     @property
     def duration_s(self) -> float:

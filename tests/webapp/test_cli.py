@@ -45,7 +45,9 @@ def test_inspect_gives_the_documented_keys(run, tmp_path):
         }
     ]
     assert report["gaps"] == [{"onset_s": 1, "duration_s": 4}]
-    assert report["annotations"] == [{"onset_s": 1, "duration_s": 2, "label": "Note"}]
+    assert report["annotations"] == [
+        {"onset_s": 1, "duration_s": 2, "label": "Note", "confidence": None, "channels": []}
+    ]
     assert "Note" in run("inspect", path)[1]
 
 

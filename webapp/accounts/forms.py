@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import ApiToken, User
 
-_PASSWORD_RULES = "At least 10 characters, and not a common one."
+_STRENGTH_HINT = "At least 10 characters, and not a common one."
 
 
 def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
@@ -16,7 +16,7 @@ def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
 
 
 class NewPasswordForm(forms.Form):
-    password = _new_password_field("Password", _PASSWORD_RULES)
+    password = _new_password_field("Password", _STRENGTH_HINT)
     repeated = _new_password_field("Password again")
 
     def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
@@ -51,7 +51,7 @@ class PasswordChangeForm(ChangePasswordForm):  # type: ignore[misc]
         for field, label in zip(self.fields.values(), labels, strict=True):
             field.label = label
             field.widget.attrs.pop("placeholder", None)
-        self.fields["password1"].help_text = _PASSWORD_RULES
+        self.fields["password1"].help_text = _STRENGTH_HINT
 
 
 class TokenForm(forms.ModelForm[ApiToken]):

@@ -5,11 +5,11 @@ from dataclasses import asdict, replace
 from functools import partial
 from math import isfinite
 
-from device_bridge import read_recording
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Recording, Role
 from signal_engine.registry import ANALYSES, Analysis
-from webapp.cli.output import Commands, Report, add_file_arguments, print_table, report_on_files
+from webapp.cli.files import Report, add_file_arguments, report_on_files
+from webapp.cli.output import Commands, print_table
 
 
 def add_commands(commands: Commands) -> None:
@@ -55,9 +55,9 @@ def _run(analysis: Analysis, options: argparse.Namespace) -> int:
     given = {each.name: getattr(options, each.name) for each in analysis.parameters}
     parameters = analysis.complete_parameters(given)
 
-    def analyze(file: str) -> Report:
-        recording = _choose_channels(read_recording(file), options.channel, dict(options.role))
-        return _analyze(analysis, recording, parameters)
+    def analyze(recording: Recording) -> Report:
+        chosen = _choose_channels(recording, options.channel, dict(options.role))
+        return _analyze(analysis, chosen, parameters)
 
     return report_on_files(options, analyze, _show)
 

@@ -5,13 +5,13 @@ from math import sqrt
 
 import numpy as np
 
-from device_bridge import read_recording
-from signal_engine.core.recording import Channel
-from webapp.cli.output import Commands, Report, add_file_arguments, print_table, report_on_files
+from signal_engine.core.recording import Channel, Recording
+from webapp.cli.files import Report, add_file_arguments, report_on_files
+from webapp.cli.output import Commands, print_table
 from webapp.common.formatting import duration
 
 _PIECE_SAMPLES = 2**20
-_ANNOTATIONS_SHOWN = 20
+_SPANS_SHOWN = 20
 
 
 def add_commands(commands: Commands) -> None:
@@ -20,8 +20,7 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=lambda options: report_on_files(options, _inspect, _show))
 
 
-def _inspect(file: str) -> Report:
-    recording = read_recording(file)
+def _inspect(recording: Recording) -> Report:
     return {
         "format": recording.format,
         "start": recording.start and recording.start.isoformat(),
@@ -39,6 +38,8 @@ def _inspect(file: str) -> Report:
         ],
         "gaps": [asdict(gap) for gap in recording.gaps],
         "annotations": [asdict(annotation) for annotation in recording.annotations],
+        "stages": [asdict(stage) for stage in recording.stages],
+        "scored_duration_s": recording.scored_duration_s,
         "warnings": list(recording.warnings),
     }
 
@@ -65,10 +66,14 @@ def _show(report: Report) -> None:
         (channel.values() for channel in report["channels"]),
     )
     print_table(["Gap at (s)", "Duration (s)"], (gap.values() for gap in report["gaps"]))
-    annotations = report["annotations"]
+    _show_spans("Annotation", report["annotations"])
+    _show_spans("Stage", report["stages"])
+
+
+def _show_spans(kind: str, spans: list[Report]) -> None:
     print_table(
-        ["Onset (s)", "Duration (s)", "Annotation"],
-        (each.values() for each in annotations[:_ANNOTATIONS_SHOWN]),
+        ["Onset (s)", "Duration (s)", kind],
+        ([each["onset_s"], each["duration_s"], each["label"]] for each in spans[:_SPANS_SHOWN]),
     )
-    if len(annotations) > _ANNOTATIONS_SHOWN:
-        print(f"  and {len(annotations) - _ANNOTATIONS_SHOWN} more; --json lists them all")
+    if len(spans) > _SPANS_SHOWN:
+        print(f"  and {len(spans) - _SPANS_SHOWN} more; --json lists them all")
