@@ -13,6 +13,7 @@ from scipy import ndimage
 from signal_engine.core.recording import Channel
 from signal_engine.core.results import Progress, ignore_progress
 from signal_engine.preprocessing import (
+    BIN_HZ,
     PIECE_SAMPLES,
     band,
     frames_by_second,
@@ -30,8 +31,9 @@ CLIPPED_SHARE = 0.08  # of a frame at its highest or lowest value
 HUM_POWER_RATIO = 100.0  # power above the EEG band against power in it
 TONE_SHARE = 0.995  # of the EEG band's power within 1 Hz of its peak
 MOTION_AMPLITUDE_RATIO = 8.0  # against the channel's median; slow-wave sleep stays below
-NOISE_TILT = 1.5  # power density below 13 Hz against above; white noise has 1
-NOISE_WINDOW_S = 9
+# Power density below 13 Hz against above, which is 1 in white noise. A longer look is surer.
+NOISE_TILT_BY_WINDOW_S = {9: 1.45, 61: 1.2}
+NOISE_HOLE_S = 9
 SHORTEST_STRETCH_S = 4
 
 
@@ -131,12 +133,16 @@ def _is_tone(power: NDArray[np.float64]) -> NDArray[np.bool_]:
 def _mark_noise(faults: NDArray[np.uint8], power: NDArray[np.float32]) -> None:
     """EEG falls with frequency; amplifier noise and strong muscle activity do not."""
     usable = faults == Fault.NONE
-    slow = power[:, band(1.0, 12.5)].mean(axis=1)[usable]
+    slow_bins = band(BIN_HZ, 12.5)
+    # The slowest bins count most: they are the last that muscle activity covers.
+    weights = 1 / np.arange(slow_bins.start, slow_bins.stop, dtype=np.float32)
+    slow = (power[:, slow_bins] @ (weights / weights.sum()))[usable]
     fast = power[:, band(13.0, TOP_HZ)].mean(axis=1)[usable]
-    level = (slow < NOISE_TILT * fast).astype(np.uint8)
-    # One frame is too noisy a measure: take the majority, then close the holes left by chance.
-    majority = ndimage.median_filter(level, NOISE_WINDOW_S, mode="mirror")
-    noisy = ndimage.grey_closing(majority, NOISE_WINDOW_S, mode="constant", cval=1) > 0
+    noisy = np.zeros(len(slow), bool)
+    for window_s, tilt in NOISE_TILT_BY_WINDOW_S.items():
+        untilted = (slow < tilt * fast).astype(np.float64)
+        noisy |= ndimage.uniform_filter1d(untilted, window_s) > 0.5
+    noisy = ndimage.grey_closing(noisy, NOISE_HOLE_S)
     faults[np.flatnonzero(usable)[noisy]] = Fault.NOISE
 
 

@@ -1,7 +1,6 @@
-"""The shipped network and its card."""
+"""The shipped networks and its card."""
 
 import json
-from collections.abc import Callable
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
@@ -14,10 +13,32 @@ from signal_engine.core.model_card import ModelCard
 
 WEIGHTS_FILE = "microsleep-eeg.onnx"
 CARD_FILE = "microsleep-eeg.json"
-INPUT_NAME = "features"
+BRIEF = "brief"
+SUSTAINED = "sustained"
 
-Model = Callable[[NDArray[np.float32]], NDArray[np.float32]]
-"""Maps rows of features to the log-odds of sleep, one a row."""
+
+class Model:
+    """An ONNX file with two networks, each with an input of its name and an output of log-odds."""
+
+    def __init__(self, weights: bytes) -> None:
+        import onnxruntime  # slow to import, and pages that only show the card do not need it
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        self._session = onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
+        self._no_rows = {
+            each.name: np.empty((0, each.shape[1]), np.float32)
+            for each in self._session.get_inputs()
+        }
+
+    def log_odds(self, network: str, features: NDArray[np.float32]) -> NDArray[np.float32]:
+        """The log-odds of sleep for each row of features."""
+        (output,) = self._session.run([output_name(network)], {**self._no_rows, network: features})
+        return np.ravel(output)
+
+
+def output_name(network: str) -> str:
+    return f"{network}_log_odds"
 
 
 @cache
@@ -38,20 +59,7 @@ def load_model(weights: bytes, card: ModelCard) -> Model:
             f"The weights of {card.name} {card.version} do not match its model card; "
             "reinstall Auricle or rebuild the model."
         )
-    return open_onnx(weights)
-
-
-def open_onnx(weights: bytes) -> Model:
-    import onnxruntime  # slow to import, and pages that only show the card do not need it
-
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    session = onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
-
-    def log_odds(features: NDArray[np.float32]) -> NDArray[np.float32]:
-        return np.ravel(session.run(None, {INPUT_NAME: features})[0])
-
-    return log_odds
+    return Model(weights)
 
 
 def _read_shipped(name: str) -> bytes:

@@ -1,26 +1,27 @@
 """The whole method: check each channel, run the model, pool the channels, smooth, find events."""
 
-from collections.abc import Iterator, Sequence
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator
 
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Recording, Role
 from signal_engine.core.results import Progress, Result, Series, ignore_progress
 from signal_engine.microsleep.events import ChannelFaults, find_events
-from signal_engine.microsleep.features import REACH_S, features_of
-from signal_engine.microsleep.model import Model, model_card, shipped_model
+from signal_engine.microsleep.log_odds import channel_log_odds, pool_channels
+from signal_engine.microsleep.model import model_card, shipped_model
 from signal_engine.microsleep.parameters import MicrosleepParameters
 from signal_engine.microsleep.smoothing import sleep_probability
-from signal_engine.microsleep.summary import summarise, warn_of_cut_episodes, warn_of_faults
-from signal_engine.preprocessing import runs_of, whole_seconds
-from signal_engine.quality import CheckedSpectra, check_eeg
+from signal_engine.microsleep.summary import (
+    summarise,
+    warn_of_cut_episodes,
+    warn_of_disagreement,
+    warn_of_faults,
+)
+from signal_engine.preprocessing import whole_seconds
+from signal_engine.quality import check_eeg
 
 METHOD_VERSION = "1"
 LOWEST_RATE_HZ = 50.0
 SHORTEST_RECORDING_S = 10.0
-BLOCK_S = 3600
 
 _DEFAULTS = MicrosleepParameters()
 
@@ -39,10 +40,14 @@ def score_microsleep(
     """
     channels = _usable_channels(recording)
     duration_s = recording.duration_s
-    log_odds, faults = pooled_log_odds(
-        channels, whole_seconds(duration_s), shipped_model(), progress=progress
-    )
-    probability = sleep_probability(log_odds)
+    faults, log_odds = [], []
+    for index, channel in enumerate(channels):
+        part = _part_of(progress, index, len(channels))
+        spectra = check_eeg(channel, whole_seconds(duration_s), progress=part)
+        faults.append(ChannelFaults(channel.label, spectra.faults))
+        log_odds.append(channel_log_odds(spectra, shipped_model()))
+        part(1.0)
+    probability = sleep_probability(pool_channels(log_odds))
     events = find_events(probability, faults, duration_s, parameters)
     progress(1.0)
     return Result(
@@ -53,41 +58,10 @@ def score_microsleep(
         warnings=(
             *_warn_of_slow_channels(recording),
             *warn_of_faults(faults),
+            *warn_of_disagreement([each.label for each in channels], log_odds),
             *warn_of_cut_episodes(events, duration_s),
         ),
     )
-
-
-def pooled_log_odds(
-    channels: Sequence[Channel],
-    second_count: int,
-    model: Model,
-    *,
-    progress: Progress = ignore_progress,
-) -> tuple[NDArray[np.float64], list[ChannelFaults]]:
-    """Average, in each second, over the channels that are scorable then; NaN if none is."""
-    total, count = np.zeros(second_count), np.zeros(second_count)
-    faults = []
-    for index, channel in enumerate(channels):
-        part = _part_of(progress, index, len(channels))
-        spectra = check_eeg(channel, second_count, progress=part)
-        total += np.nan_to_num(channel_log_odds(spectra, model))
-        count += spectra.scorable
-        faults.append(ChannelFaults(channel.label, spectra.faults))
-        part(1.0)
-    return total / np.where(count > 0, count, np.nan), faults
-
-
-def channel_log_odds(spectra: CheckedSpectra, model: Model) -> NDArray[np.float64]:
-    """Run the model on each scorable stretch, in blocks so that memory stays small."""
-    log_odds = np.full(len(spectra.faults), np.nan)
-    for run in runs_of(spectra.scorable):
-        for start in range(run.start, run.stop, BLOCK_S):
-            stop = min(start + BLOCK_S, run.stop)
-            first = max(start - REACH_S, run.start)
-            features = features_of(spectra.power[first : min(stop + REACH_S, run.stop)])
-            log_odds[start:stop] = model(features[start - first : stop - first])
-    return log_odds
 
 
 def _part_of(progress: Progress, index: int, count: int) -> Progress:

@@ -6,10 +6,12 @@ import numpy as np
 
 from signal_engine.core.results import Event
 from signal_engine.microsleep.events import MICROSLEEP, SLEEP, UNSCORABLE, ChannelFaults
+from signal_engine.microsleep.log_odds import LogOdds
 from signal_engine.preprocessing import whole_seconds
 from signal_engine.quality import Fault
 
 WARN_FROM_UNSCORABLE_SHARE = 0.1
+WARN_FROM_SLEEP_SHARE_GAP = 0.6
 
 _CAUSES = {
     Fault.MISSING: "gaps or lost samples; check the link to the device",
@@ -52,6 +54,20 @@ def warn_of_faults(channels: Sequence[ChannelFaults]) -> Iterator[str]:
             yield f"{channel.label} is unscorable {share:.0%} of the time, mostly from {cause}."
     if not any(Fault.NONE in channel.faults for channel in channels):
         yield "No part of the recording could be scored, so it shows neither wake nor sleep."
+
+
+def warn_of_disagreement(labels: Sequence[str], log_odds: Sequence[LogOdds]) -> Iterator[str]:
+    """A drifting electrode can pass every quality check and still look like deep sleep."""
+    brief = np.stack([each.brief for each in log_odds])
+    used = np.flatnonzero(~np.isnan(brief).all(axis=1))
+    together = brief[used][:, ~np.isnan(brief[used]).any(axis=0)]
+    if together.size:
+        shares = (together > 0).mean(axis=1)
+        if np.ptp(shares) >= WARN_FROM_SLEEP_SHARE_GAP:
+            yield (
+                f"{labels[used[shares.argmax()]]} mostly looks asleep while "
+                f"{labels[used[shares.argmin()]]} mostly looks awake; check both traces."
+            )
 
 
 def warn_of_cut_episodes(events: Sequence[Event], duration_s: float) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""What the model sees of each second. Every feature is a ratio of powers, so gain cancels."""

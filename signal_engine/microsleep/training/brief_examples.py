@@ -1,0 +1,214 @@
+"""Examples for the brief network: real wake and real sleep, joined into scenes.
+
+No training set marks microsleeps, and only two people have raw light sleep. So scenes alternate
+between stretches of scored wake and scored sleep, and sleep is often recoloured to the spectrum of
+an N1 or N2 epoch from the feature table. The labels are derived this way, by no person.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from signal_engine.microsleep.features.brief import brief_features
+from signal_engine.microsleep.features.sustained import EPOCH_S, band_powers, describe
+from signal_engine.microsleep.training.datasets import (
+    BASELINES,
+    DAYTIME,
+    NIGHTS,
+    RESTING,
+    SLEEP_STAGES,
+    WAKE,
+    Corpus,
+    RawRecord,
+)
+from signal_engine.microsleep.training.network import Examples
+from signal_engine.preprocessing import BIN_HZ, FRAME_S, band, power_spectra, runs_of
+from signal_engine.quality import EEG_BAND
+
+Spectra = NDArray[np.float32]
+
+SCENE_COUNT = 5000
+SCENE_S = 90
+WAKE_SHARES = {NIGHTS: 0.3, DAYTIME: 0.33, RESTING: 0.32, BASELINES: 0.05}
+SLEEP_SHARES = {"N1": 0.15, "N2": 0.45, "N3": 0.35, "REM": 0.05}
+# Mean seconds of wake and of sleep at a stretch, and the share of scenes with that rhythm.
+RHYTHMS = {
+    (25.0, 8.0): 0.5,
+    (30.0, 30.0): 0.15,
+    (8.0, 60.0): 0.15,
+    (1e6, 1.0): 0.1,
+    (1.0, 1e6): 0.1,
+}
+SHORTEST_STRETCH_S = 3
+RECOLOURED_SHARE = 0.6
+DEEPENED_SHARE = 0.15
+THETA_SHARE = 0.25
+BLINKING_SHARE = 0.3
+LEVEL_SD = 0.6
+COLOUR_SD = 0.4
+WARP_SD = 0.09
+
+_BINS = np.arange(EEG_BAND.stop)
+_OCTAVES = np.log2(np.maximum(_BINS, 1) * BIN_HZ)
+_WAVELET_OCTAVES = np.log2([2.3, 4.6, 9.2, 18.0])
+
+
+@dataclass(frozen=True)
+class _Pool:
+    """Runs of spectra from one state, with the chance of drawing each."""
+
+    runs: list[Spectra]
+    chances: NDArray[np.float64]
+
+    def draw(self, random: np.random.Generator) -> Spectra:
+        """`SCENE_S` seconds; a shorter run is played forth and back."""
+        run = self.runs[random.choice(len(self.runs), p=self.chances)]
+        start = random.integers(max(1, len(run) - SCENE_S))
+        run = run[start : start + SCENE_S]
+        return np.pad(run, ((0, SCENE_S - len(run)), (0, 0)), mode="symmetric")
+
+
+def brief_examples(corpus: Corpus, random: np.random.Generator) -> Examples:
+    wake = _pool(
+        [
+            (share, [run for each in corpus.raw if each.source == name for run in _wake_runs(each)])
+            for name, share in WAKE_SHARES.items()
+        ]
+    )
+    sleep = _pool(
+        [
+            (share, [run for each in corpus.raw for run in _runs(each, each.stages == stage)])
+            for stage, share in SLEEP_SHARES.items()
+        ]
+    )
+    shapes = _light_sleep_shapes(corpus)
+    rows, labels = [], []
+    for _ in range(SCENE_COUNT):
+        asleep = _random_states(random)
+        sleeping = _other_sleep(sleep.draw(random), shapes, random)
+        rows.append(brief_features(_scene(wake.draw(random), sleeping, asleep, random)))
+        labels.append(asleep)
+    return Examples(np.vstack(rows), np.concatenate(labels), np.ones(SCENE_COUNT * SCENE_S))
+
+
+def clear_wake(stages: NDArray[np.str_]) -> NDArray[np.bool_]:
+    """Wake at least a minute from sleep: an epoch scored wake may hold 15 s of sleep."""
+    near_sleep = ndimage.maximum_filter1d(np.isin(stages, SLEEP_STAGES), 4 * EPOCH_S + 1)
+    return np.asarray((stages == WAKE) & ~near_sleep)
+
+
+def _wake_runs(record: RawRecord) -> Iterator[Spectra]:
+    return _runs(record, clear_wake(record.stages))
+
+
+def _runs(record: RawRecord, wanted: NDArray[np.bool_]) -> Iterator[Spectra]:
+    for spectra in record.spectra:
+        for run in runs_of(wanted & spectra.scorable):
+            if run.stop - run.start >= EPOCH_S:
+                yield spectra.power[run]
+
+
+def _pool(groups: list[tuple[float, list[Spectra]]]) -> _Pool:
+    runs, chances = [], []
+    for share, members in groups:
+        total_s = sum(map(len, members))
+        runs += members
+        chances += [share * len(run) / total_s for run in members]
+    return _Pool(runs, np.array(chances) / sum(chances))
+
+
+def _light_sleep_shapes(corpus: Corpus) -> NDArray[np.float64]:
+    """Log wavelet levels of the table's N1 and N2 epochs just after sleep onset."""
+    return np.vstack(
+        [
+            _wavelet_levels(each.bands[each.near_onset])[
+                np.isin(each.stages[each.near_onset], ("N1", "N2"))
+            ]
+            for each in corpus.table
+        ]
+    )
+
+
+def _wavelet_levels(bands: NDArray[np.float64]) -> NDArray[np.float64]:
+    levels = describe(bands)[:, -len(_WAVELET_OCTAVES) :]
+    return np.asarray(levels - levels.mean(axis=1, keepdims=True))
+
+
+def _other_sleep(
+    power: Spectra, shapes: NDArray[np.float64], random: np.random.Generator
+) -> Spectra:
+    """Widen the few people's sleep to kinds that the raw sets hold too little of."""
+    if random.random() < RECOLOURED_SHARE:
+        power = _recolour(power, random.choice(shapes), random.uniform(0.5, 1.0))
+    if random.random() < DEEPENED_SHARE:
+        return _deepen(power, random)
+    return _add_theta(power, random) if random.random() < THETA_SHARE else power
+
+
+def _add_theta(power: Spectra, random: np.random.Generator) -> Spectra:
+    """Dominant theta, which is what defines a microsleep in the BERN criteria."""
+    distance = (_BINS * BIN_HZ - random.uniform(4.0, 6.2)) / random.uniform(0.8, 1.5)
+    gain = np.exp(random.uniform(0.5, 2.5) * np.exp(-0.5 * distance**2))
+    return np.asarray(power * gain, np.float32)
+
+
+def _recolour(power: Spectra, shape: NDArray[np.float64], strength: float) -> Spectra:
+    own = _wavelet_levels(band_powers(power.mean(axis=0, keepdims=True)))[0]
+    gain = np.exp(strength * np.interp(_OCTAVES, _WAVELET_OCTAVES, shape - own))
+    return np.asarray(power * gain, np.float32)
+
+
+def _deepen(power: Spectra, random: np.random.Generator) -> Spectra:
+    """Stronger slow waves under the same faster rhythms, as when alpha lasts into deep sleep."""
+    edge = np.log2(random.uniform(2.0, 4.0))
+    gain = np.exp(np.interp(_OCTAVES, (edge - 0.3, edge + 0.3), (random.uniform(0.5, 2.5), 0.0)))
+    return np.asarray(power * gain, np.float32)
+
+
+def _random_states(random: np.random.Generator) -> NDArray[np.bool_]:
+    means_s = list(RHYTHMS)[random.choice(len(RHYTHMS), p=list(RHYTHMS.values()))]
+    asleep = random.random() < means_s[1] / sum(means_s)
+    states: list[bool] = []
+    while len(states) < SCENE_S:
+        length_s = np.clip(random.gamma(3, means_s[asleep] / 3), SHORTEST_STRETCH_S, SCENE_S)
+        states += [asleep] * round(length_s)
+        asleep = not asleep
+    return np.array(states[:SCENE_S])
+
+
+def _scene(
+    waking: Spectra, sleeping: Spectra, asleep: NDArray[np.bool_], random: np.random.Generator
+) -> Spectra:
+    """Join the two at a random relative level, so that a step in level alone means nothing."""
+    waking = _vary(waking, random)
+    sleeping = _vary(sleeping, random) * np.exp(random.normal(0, LEVEL_SD))
+    if random.random() < BLINKING_SHARE:
+        waking = waking + _blinks(random) * np.median(waking[:, EEG_BAND].sum(axis=1))
+    # A frame is longer than its second, so it holds a little of each neighbour.
+    share = ndimage.convolve1d(asleep.astype(float), [0.04, 0.92, 0.04])[:, None]
+    return np.asarray(share * sleeping + (1 - share) * waking, np.float32)
+
+
+def _vary(power: Spectra, random: np.random.Generator) -> Spectra:
+    """Another person at another site: shifted rhythms, a new colour, a standard level."""
+    shifted = np.rint(_BINS * np.exp(random.normal(0, WARP_SD))).astype(int)
+    shifted = np.where(shifted > _BINS[-1], 2 * _BINS[-1] - shifted, shifted)
+    knots = random.normal(0, COLOUR_SD, 4) * (2.0, 1.0, 1.0, 1.0)
+    varied = power[:, shifted] * np.exp(np.interp(_OCTAVES, np.log2([1, 3, 8, 20]), knots))
+    return np.asarray(varied / np.median(varied[:, band(3.0, 20.0)].sum(axis=1)), np.float32)
+
+
+def _blinks(random: np.random.Generator) -> NDArray[np.float64]:
+    """Spectra of simulated blinks, for a background of unit power. Raw training wake has few."""
+    rate_hz = 50
+    impulses = random.random((SCENE_S + 1) * rate_hz) < random.uniform(0.1, 0.6) / rate_hz
+    rise_s, fall_s = np.array([0.05, 0.09]) * np.exp(random.normal(0, 0.35))
+    time_s = np.arange(-rate_hz, rate_hz) / rate_hz
+    blink = np.exp(-0.5 * (time_s / np.where(time_s < 0, rise_s, fall_s)) ** 2)
+    heights = np.exp(random.uniform(np.log(3), np.log(20)) + random.normal(0, 0.3, len(impulses)))
+    trace = np.convolve(impulses * heights, blink, mode="same")
+    frames = np.lib.stride_tricks.sliding_window_view(trace, round(FRAME_S * rate_hz))[::rate_hz]
+    return power_spectra(frames)[:, : EEG_BAND.stop]
