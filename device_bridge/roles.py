@@ -4,6 +4,9 @@ import re
 
 from signal_engine.core.recording import Role
 
+_NOT_ANALYSED = r"status|trigger|marker|event|spo2|sao2|resp|flow|temp|snore|thor|abd"
+_HOUSEKEEPING = r"aux|trig|stim|count|batt|gyro|time|valid|packet"
+
 # Tried in order against the label in lower case, so "EEG EOG1-A2" is an EOG.
 _ROLE_BY_LABEL = (
     (Role.IMPEDANCE, r"impedance|\bimp\b"),
@@ -16,7 +19,7 @@ _ROLE_BY_LABEL = (
     (Role.PRESSURE, r"^pressure|cuff|balloon|\babp\b"),
     (Role.MIXED, r"exg|mixed|\bbte|biopot"),
     (Role.EEG, r"eeg"),
-    (Role.OTHER, r"status|trigger|marker|event|spo2|sao2|resp|flow|temp|snore|thor|abd"),
+    (Role.OTHER, _NOT_ANALYSED),
     (Role.EEG, r"^(fp|af|fc|ft|cp|tp|po|[fctpo])(z|10|[1-9])(?!\d)|^[am][12]\b|\bear\b"),
 )
 _ROLE_BY_UNIT = {
@@ -30,6 +33,11 @@ _ROLE_BY_UNIT = {
     "ohm": Role.IMPEDANCE,
     "kohm": Role.IMPEDANCE,
 }
+
+
+def is_aside(label: str) -> bool:
+    """Whether the label names something that amplifiers send along with their signals."""
+    return bool(re.search(rf"{_NOT_ANALYSED}|{_HOUSEKEEPING}", label.lower()))
 
 
 def infer_role(label: str, unit: str) -> Role:

@@ -109,7 +109,7 @@ def test_channel_without_calibration_has_no_values_and_spares_the_rest(read):
     [
         (b"", "empty"),
         (b"%PDF-1.7 ...", "a PDF document"),
-        (b"time,value\n0,1\n", "no EDF, EDF\\+ or BDF header"),
+        (b"Dear colleague, ...", "not a recording"),
         (edf_bytes([signal()], THREE_RECORDS)[:300], "ends inside its header"),
         (edf_bytes([signal()], []), "contains no data"),
         (edf_bytes([signal(per_record=99999999)], THREE_RECORDS), "contains no data"),

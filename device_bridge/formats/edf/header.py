@@ -60,15 +60,19 @@ class Header:
 
 
 def is_edf(head: bytes) -> bool:
-    return head.startswith(_BDF_SIGNATURE) or head[:8].strip(b" \0") == b"0"
+    if head.startswith(_BDF_SIGNATURE):
+        return True
+    is_text_table = b"\n" in head[:168] and not re.match(rb"(\d\d\D){2}\d{4}\D", head[168:])
+    return head[:8].strip(b" \0") == b"0" and not is_text_table
+
+
+def is_utf8(raw: bytes) -> bool:
+    return raw.isascii() or raw.decode("utf-8", "ignore").encode() == raw
 
 
 def decode_text(raw: bytes) -> str:
     """The standard asks for ASCII or UTF-8, but recorders write Latin-1 as well."""
-    try:
-        text = raw.decode("utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("latin-1")
+    text = raw.decode("utf-8" if is_utf8(raw) else "latin-1")
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).strip()
 
 

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from device_bridge.formats.checks import check_duration, check_rate, is_in_range
 from device_bridge.formats.edf.header import Header, SignalHeader, read_header
 from device_bridge.formats.edf.records import Records, RecordSamples
 from device_bridge.formats.edf.timeline import Timeline, read_timeline
-from device_bridge.limits import MAX_DURATION_S, MAX_RATE_HZ
+from device_bridge.formats.stages import staged_until_s
+from device_bridge.limits import MAX_DURATION_S
 from device_bridge.roles import infer_role
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Recording, Role, Segment
+from signal_engine.core.results import Progress
 
 
-def read_edf(path: Path) -> Recording:
+def read_edf(path: Path, progress: Progress) -> Recording:
     with path.open("rb") as stream:
         header = read_header(stream)
     data_bytes = path.stat().st_size - header.size_bytes
@@ -22,21 +25,18 @@ def read_edf(path: Path) -> Recording:
     record_count, surplus_bytes = divmod(data_bytes, header.record_bytes)
     signals = [s for s in header.signals if s.samples_per_record and not s.holds_annotations]
     _check_rates(header, signals)
+    if signals:
+        check_duration(record_count * header.record_duration_s)
     records = Records(path.resolve(), header, record_count)
-    timeline = read_timeline(records)
-    recording = Recording(
+    timeline = read_timeline(records, progress)
+    return Recording(
         channels=tuple(_channel(records, signal, timeline) for signal in signals),
         start=_first_sample_time(header, timeline),
         annotations=timeline.annotations,
         format=header.format,
-        warnings=tuple(_warnings(records, surplus_bytes)),
+        warnings=tuple(_warnings(records, timeline, surplus_bytes)),
+        scored_duration_s=staged_until_s(filter(is_in_range, timeline.annotations)),
     )
-    if recording.duration_s > MAX_DURATION_S:
-        raise InputError(
-            f"The file claims to last {recording.duration_s / 86400:.4g} days; "
-            f"Auricle reads up to {MAX_DURATION_S // 86400}."
-        )
-    return recording
 
 
 def _check_rates(header: Header, signals: list[SignalHeader]) -> None:
@@ -45,12 +45,7 @@ def _check_rates(header: Header, signals: list[SignalHeader]) -> None:
             f"The header is damaged: its record duration is {header.record_duration_s:g} s."
         )
     for signal in signals:
-        rate_hz = signal.samples_per_record / header.record_duration_s
-        if rate_hz > MAX_RATE_HZ:
-            raise InputError(
-                f"The header claims {rate_hz:g} Hz for {signal.label}; "
-                f"Auricle reads up to {MAX_RATE_HZ:,} Hz."
-            )
+        check_rate(signal.samples_per_record / header.record_duration_s, signal.label)
 
 
 def _channel(records: Records, signal: SignalHeader, timeline: Timeline) -> Channel:
@@ -77,7 +72,7 @@ def _first_sample_time(header: Header, timeline: Timeline) -> datetime | None:
     return header.start + timedelta(seconds=timeline.start_offset_s)
 
 
-def _warnings(records: Records, surplus_bytes: int) -> Iterator[str]:
+def _warnings(records: Records, timeline: Timeline, surplus_bytes: int) -> Iterator[str]:
     header, stated = records.header, records.header.stated_record_count
     if stated is None:
         yield f"The header gives no record count; {records.count} whole records were read."
@@ -92,6 +87,8 @@ def _warnings(records: Records, surplus_bytes: int) -> Iterator[str]:
         yield f"The last {surplus_bytes} byte(s) are not a whole record and were left out."
     if header.start is None:
         yield "The file gives no usable start date and time."
+    if timeline.has_legacy_text:
+        yield "Some annotations are not UTF-8 and were read as Latin-1."
     for signal in header.signals:
         if not signal.samples_per_record:
             yield f"Channel “{signal.label}” has no samples and was left out."

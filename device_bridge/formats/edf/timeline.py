@@ -4,15 +4,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from device_bridge.formats.edf.header import SignalHeader, decode_text
+from device_bridge.formats.checks import check_count
+from device_bridge.formats.edf.header import SignalHeader, decode_text, is_utf8
 from device_bridge.formats.edf.records import Records
+from device_bridge.limits import MAX_ANNOTATIONS, MAX_GAPS
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Annotation
+from signal_engine.core.results import Progress
 
 _TIMING = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?")
 
 # Writers round record onsets, so a smaller difference than this is not a gap.
 _ONSET_TOLERANCE_S = 0.002
+_RECORDS_A_REPORT = 10_000
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,26 @@ class Timeline:
     start_offset_s: float
     runs: tuple[RecordRun, ...]
     annotations: tuple[Annotation, ...]
+    has_legacy_text: bool
 
 
-def read_timeline(records: Records) -> Timeline:
+def read_timeline(records: Records, progress: Progress) -> Timeline:
     signals = [signal for signal in records.header.signals if signal.holds_annotations]
     runs: list[RecordRun] = []
     annotations: list[Annotation] = []
-    for signal in signals:
+    has_samples = len(signals) < len(records.header.signals)
+    has_legacy_text = False
+    for done, signal in enumerate(signals):
         for index, raw in enumerate(_rows(records, signal)):
-            if signal is signals[0]:
+            # Without samples the records take no time, and devices write them in any order.
+            if not done and (has_samples or not index):
                 _place_record(runs, index, raw, records)
             annotations.extend(_annotations(raw))
+            has_legacy_text = has_legacy_text or not is_utf8(raw)
+            check_count(len(annotations), MAX_ANNOTATIONS, "annotations")
+            if index % _RECORDS_A_REPORT == 0:
+                progress((done + index / records.count) / len(signals))
+    check_count(len(runs) - 1, MAX_GAPS, "gaps")
     if not runs and records.header.format.endswith("+D"):
         raise InputError("The file says it has gaps (EDF+D) but not when its records start.")
     runs = runs or [RecordRun(0.0, 0)]
@@ -50,6 +63,7 @@ def read_timeline(records: Records) -> Timeline:
         start_offset_s=offset_s,
         runs=tuple(replace(run, onset_s=run.onset_s - offset_s) for run in runs),
         annotations=tuple(replace(each, onset_s=each.onset_s - offset_s) for each in annotations),
+        has_legacy_text=has_legacy_text,
     )
 
 
