@@ -15,8 +15,12 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
     time_scale = time_scale_for(stated_hz, rate_hz, recording.duration_s)
     if time_scale == 1:
         return recording
-    note = f"The rate was corrected from {stated_hz:g} Hz to {rate_hz:g} Hz."
-    return replace(rescaled(recording, time_scale), warnings=(*recording.warnings, note))
+    warnings = (*recording.warnings, rate_note(stated_hz, rate_hz))
+    return replace(rescaled(recording, time_scale), warnings=warnings)
+
+
+def rate_note(stated_hz: float, true_hz: float) -> str:
+    return f"The rate was corrected from {stated_hz:g} Hz to {true_hz:g} Hz."
 
 
 def time_scale_for(stated_hz: float, true_hz: float, duration_s: float) -> float:
@@ -47,7 +51,7 @@ def rescaled(recording: Recording, time_scale: float) -> Recording:
 
 def rescaled_rate_hz(rate_hz: float, time_scale: float) -> float:
     """Rounded, so that a rate corrected to 256 Hz is 256 and not a hair off it."""
-    return rate_hz if time_scale == 1 else float(f"{rate_hz / time_scale:.14g}")
+    return rate_hz if time_scale == 1 else float(f"{rate_hz / time_scale:.12g}")
 
 
 def _rescaled_channel(channel: Channel, time_scale: float) -> Channel:

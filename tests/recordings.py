@@ -23,6 +23,14 @@ def noise_file(path, *, label="EEG Cz", rate_hz=100, duration_s=60):
     return path
 
 
+def scoring_file(path, *annotations, start=START):
+    """An EDF+ file that holds only these (onset, duration, text)."""
+    about = edfio.Recording(startdate=start.date())
+    notes = [edfio.EdfAnnotation(*each) for each in annotations]
+    edfio.Edf([], recording=about, starttime=start.time(), annotations=notes).write(path)
+    return path
+
+
 def long_file(path, hours):
     """One simulated minute over and over: quick to make, slow to score."""
     minute = trial_file(path, duration_s=60, asleep=())

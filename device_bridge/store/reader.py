@@ -1,6 +1,8 @@
 """Reads a store: as a `Recording` for analyses, and as traces for the screen."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from math import ceil, log2
 from pathlib import Path
 from typing import Any
@@ -9,18 +11,20 @@ import numpy as np
 import zarr
 from numpy.typing import NDArray
 
+from device_bridge.corrections import rescaled
 from device_bridge.store.extremes import bin_extremes
-from device_bridge.store.layout import LEVEL_BINS, STORE_FORMAT_VERSION, array_name
+from device_bridge.store.layout import CHUNK_LENGTH, LEVEL_BINS, STORE_FORMAT_VERSION, array_name
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
 
 # Up to here the samples themselves are sent: a 30 s page then shows each wave's true shape.
 _MOST_SAMPLES_PER_COLUMN = 8
+_CHUNKS_CACHED = 128
 
 
 @dataclass(frozen=True, eq=False)
 class TracePiece:
-    """Part of a trace without a gap: samples, or one (minimum, maximum) row for each step."""
+    """Part of a trace between gaps: samples, or one (minimum, maximum) row for each step."""
 
     onset_s: float
     step_s: float
@@ -32,22 +36,32 @@ class _StoredArray:
 
     def __init__(self, group: zarr.Group, name: str) -> None:
         self._group, self._name = group, name
-        self._opened: zarr.Array[Any] | None = None
 
-    def _array(self) -> zarr.Array[Any]:
-        if self._opened is None:
-            self._opened = zarr.open_array(self._group.store, path=self._name, mode="r")
-        return self._opened
+    @cached_property
+    def array(self) -> zarr.Array[Any]:
+        return zarr.open_array(self._group.store, path=self._name, mode="r")
 
     def __len__(self) -> int:
-        return self._array().shape[0]
+        return self.array.shape[0]
 
     def __getitem__(self, index: slice, /) -> NDArray[np.float32]:
-        return np.asarray(self._array()[index], np.float32)
+        start, stop, step = index.indices(len(self))
+        number, first = divmod(start, CHUNK_LENGTH)
+        if start <= stop <= (number + 1) * CHUNK_LENGTH:
+            return _chunk(self, number)[first : first + stop - start : step].copy()
+        return np.asarray(self.array[index], np.float32)
+
+
+@lru_cache(maxsize=_CHUNKS_CACHED)
+def _chunk(stored: _StoredArray, number: int) -> NDArray[np.float32]:
+    """Page after page, and segment after segment, falls in the same chunk."""
+    return np.asarray(stored.array[number * CHUNK_LENGTH : (number + 1) * CHUNK_LENGTH], np.float32)
 
 
 class SignalStore:
-    def __init__(self, folder: Path) -> None:
+    """`time_scale` applies a correction of the sampling rate; the store itself is as read."""
+
+    def __init__(self, folder: Path, time_scale: float = 1) -> None:
         group = zarr.open_group(folder, mode="r")
         attributes: dict[str, Any] = dict(group.attrs)
         if attributes.get("format_version") != STORE_FORMAT_VERSION:
@@ -55,15 +69,14 @@ class SignalStore:
                 f"The signal store has format version {attributes.get('format_version')}; "
                 f"this release reads version {STORE_FORMAT_VERSION}."
             )
-        self._descriptions = attributes["channels"]
         self._arrays = [
             {size: _StoredArray(group, array_name(index, size)) for size in (1, *LEVEL_BINS)}
-            for index in range(len(self._descriptions))
+            for index in range(len(attributes["channels"]))
         ]
-        self.recording = Recording(tuple(map(self._channel, range(len(self._arrays)))))
+        channels = tuple(self._channel(*each) for each in enumerate(attributes["channels"]))
+        self.recording = rescaled(Recording(channels), time_scale)
 
-    def _channel(self, index: int) -> Channel:
-        stored = self._descriptions[index]
+    def _channel(self, index: int, stored: dict[str, Any]) -> Channel:
         return Channel(
             label=stored["label"],
             role=Role(stored["role"]),
@@ -73,23 +86,15 @@ class SignalStore:
             segments=tuple(Segment(*fields) for fields in stored["segments"]),
         )
 
-    def typical_swing(self, channel_index: int) -> float | None:
-        """The median peak-to-peak over a few seconds, in the channel's unit; None if it is flat."""
-        swing: float | None = self._descriptions[channel_index]["typical_swing"]
-        return swing
-
     def trace(self, channel_index: int, window: Span, columns: int) -> list[TracePiece]:
         """Return enough of `window` to draw it `columns` pixels wide without losing a spike."""
         channel = self.recording.channels[channel_index]
         samples_per_column = window.duration_s * channel.rate_hz / columns
-        bin_samples = (
-            1
-            if samples_per_column <= _MOST_SAMPLES_PER_COLUMN
-            else 2 ** ceil(log2(samples_per_column))
-        )
-        return [
-            self._piece(channel_index, part, bin_samples) for part in channel.segments_in(window)
-        ]
+        if samples_per_column <= _MOST_SAMPLES_PER_COLUMN:
+            return [self._piece(channel_index, part, 1) for part in channel.segments_in(window)]
+        parts = _joined(channel, channel.segments_in(window), window.duration_s / columns)
+        bin_samples = 2 ** ceil(log2(samples_per_column))
+        return [self._piece(channel_index, part, bin_samples) for part in parts]
 
     def _piece(self, channel_index: int, part: Segment, bin_samples: int) -> TracePiece:
         rate_hz = self.recording.channels[channel_index].rate_hz
@@ -108,6 +113,19 @@ class SignalStore:
         _widen(rows[-1], arrays[1][stop * level : part.stop_sample])
         onset_s = part.onset_s + (first * level - part.first_sample) / rate_hz
         return TracePiece(onset_s, bin_samples / rate_hz, rows)
+
+
+def _joined(channel: Channel, parts: Iterator[Segment], column_s: float) -> list[Segment]:
+    """Join parts while their gaps add up to less than a pixel: radios drop thousands of samples."""
+    joined: list[Segment] = []
+    for part in parts:
+        if joined and part.onset_s - channel.span_of(joined[-1]).end_s < column_s:
+            joined[-1] = replace(
+                joined[-1], sample_count=part.stop_sample - joined[-1].first_sample
+            )
+        else:
+            joined.append(part)
+    return joined
 
 
 def _widen(row: NDArray[np.float32], samples: NDArray[np.float32]) -> None:

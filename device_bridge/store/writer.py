@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import zarr
-from numpy.typing import NDArray
 
 from device_bridge.store.extremes import bin_extremes
 from device_bridge.store.layout import (
@@ -22,7 +21,6 @@ from signal_engine.core.results import Progress, ignore_progress
 
 # A multiple of the widest bin, so that no bin straddles two pieces.
 _PIECE_SAMPLES = 2**20
-_SWING_WINDOW_S = 4.0
 
 
 def build_store(recording: Recording, folder: Path, progress: Progress = ignore_progress) -> None:
@@ -56,7 +54,6 @@ def _write(recording: Recording, group: zarr.Group, progress: Progress) -> None:
 class _ChannelWriter:
     def __init__(self, group: zarr.Group, index: int, channel: Channel) -> None:
         self._channel = channel
-        self._swings: list[float] = []
         length = len(channel.samples)
         self._samples = self._create(group, array_name(index), (length,))
         self._levels = {
@@ -74,16 +71,9 @@ class _ChannelWriter:
     def write_piece(self, start: int) -> None:
         values = np.asarray(self._channel.samples[start : start + _PIECE_SAMPLES], np.float32)
         self._samples[start : start + len(values)] = values
-        self._note_swing(values)
         for size, level in self._levels.items():
             values = bin_extremes(values, LEVEL_FACTOR)
             level[start // size : start // size + len(values)] = values
-
-    def _note_swing(self, values: NDArray[np.float32]) -> None:
-        window_samples = max(LEVEL_FACTOR, round(_SWING_WINDOW_S * self._channel.rate_hz))
-        swings = np.diff(bin_extremes(values, window_samples))
-        if (swings > 0).any():
-            self._swings.append(float(np.median(swings[swings > 0])))
 
     def description(self) -> dict[str, Any]:
         channel = self._channel
@@ -93,5 +83,4 @@ class _ChannelWriter:
             "unit": channel.unit,
             "rate_hz": channel.rate_hz,
             "segments": [astuple(segment) for segment in channel.segments],
-            "typical_swing": float(np.median(self._swings)) if self._swings else None,
         }

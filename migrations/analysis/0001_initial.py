@@ -51,6 +51,8 @@ class Migration(migrations.Migration):
                 ("parameters", models.JSONField(blank=True, default=dict)),
                 ("input_sha256", models.CharField(max_length=64, verbose_name="input SHA-256")),
                 ("channel_roles", models.JSONField()),
+                ("channel_units", models.JSONField()),
+                ("time_scale", models.FloatField()),
                 ("method_version", models.CharField(blank=True, max_length=40)),
                 ("summary", models.JSONField(blank=True, default=dict)),
                 ("warnings", models.JSONField(blank=True, default=list)),
@@ -94,6 +96,24 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                (
+                    "source_sha256",
+                    models.CharField(blank=True, max_length=64, verbose_name="source SHA-256"),
+                ),
+                ("source_format", models.CharField(blank=True, max_length=40)),
+                (
+                    "scored_duration_s",
+                    models.FloatField(blank=True, null=True, verbose_name="scored duration (s)"),
+                ),
+                ("warnings", models.JSONField(blank=True, default=list)),
+                (
+                    "text_is_cleared",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Someone has checked that the labels identify nobody.",
+                    ),
+                ),
+                ("withdrawn_reason", models.CharField(blank=True, max_length=300)),
                 (
                     "author",
                     models.ForeignKey(
@@ -160,7 +180,8 @@ class Migration(migrations.Migration):
                 ),
                 ("onset_s", models.FloatField()),
                 ("duration_s", models.FloatField()),
-                ("label", models.CharField(max_length=200)),
+                ("label", models.CharField(max_length=1000)),
+                ("may_identify", models.BooleanField(default=False)),
                 ("confidence", models.FloatField(blank=True, null=True)),
                 ("channels", models.JSONField(blank=True, default=list)),
                 (
@@ -185,9 +206,16 @@ class Migration(migrations.Migration):
             model_name="annotationset",
             constraint=models.CheckConstraint(
                 condition=models.Q(
-                    ("run__isnull", True), ("author__isnull", True), _connector="XOR"
+                    models.Q(("author", None), ("run__isnull", False), ("source_sha256", "")),
+                    models.Q(("author__isnull", False), ("run", None), ("source_sha256", "")),
+                    models.Q(
+                        ("author", None),
+                        ("run", None),
+                        models.Q(("source_sha256", ""), _negated=True),
+                    ),
+                    _connector="OR",
                 ),
-                name="set_of_one_run_or_one_person",
+                name="set_has_one_origin",
             ),
         ),
         migrations.AddConstraint(

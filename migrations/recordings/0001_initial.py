@@ -35,6 +35,13 @@ class Migration(migrations.Migration):
                 ),
                 ("gaps", models.JSONField(blank=True, default=list)),
                 ("warnings", models.JSONField(blank=True, default=list)),
+                ("answers", models.JSONField(blank=True, default=dict)),
+                ("time_scale", models.FloatField(default=1)),
+                ("stated_start", models.CharField(blank=True, max_length=32)),
+                (
+                    "profile_name",
+                    models.CharField(blank=True, max_length=80, verbose_name="device profile"),
+                ),
                 (
                     "uploaded_at",
                     models.DateTimeField(
@@ -106,6 +113,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("unit", models.CharField(blank=True, max_length=40)),
+                ("stated_unit", models.CharField(blank=True, max_length=40)),
+                ("typical_swing", models.FloatField(blank=True, null=True)),
                 ("rate_hz", models.FloatField()),
                 ("sample_count", models.PositiveBigIntegerField()),
                 (

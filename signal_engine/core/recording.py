@@ -1,10 +1,12 @@
 """Channels at their native rates, on one time axis with explicit gaps."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 from math import ceil, isfinite
+from operator import attrgetter
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -85,7 +87,10 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """One signal. `samples` holds the segments back to back, in `unit`; NaN is a lost sample."""
+    """One signal. `samples` holds the segments back to back, in time order and in `unit`.
+
+    NaN is a lost sample.
+    """
 
     label: str
     role: Role
@@ -111,7 +116,11 @@ class Channel:
 
     def segments_in(self, window: Span) -> Iterator[Segment]:
         """Yield the part of each segment whose samples were taken inside `window`."""
-        for segment in self.segments:
+        onset_of = attrgetter("onset_s")
+        earliest = max(bisect_right(self.segments, window.onset_s, key=onset_of) - 1, 0)
+        for segment in self.segments[
+            earliest : bisect_right(self.segments, window.end_s, key=onset_of)
+        ]:
             first, stop = (
                 ceil((time_s - segment.onset_s - TIME_TOLERANCE_S) * self.rate_hz)
                 for time_s in (window.onset_s, window.end_s)

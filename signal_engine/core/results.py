@@ -17,6 +17,11 @@ def ignore_progress(_share: float) -> None:
     """The default `Progress`."""
 
 
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """The `Progress` for a step that takes the whole from share `first` to share `last`."""
+    return lambda share: progress(first + share * (last - first))
+
+
 @dataclass(frozen=True)
 class Event(Span):
     """Something found in a recording. `confidence` is 0 to 1; `channels` are labels."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Recording, Role
-from signal_engine.core.results import Progress, Result, Series, ignore_progress
+from signal_engine.core.results import Progress, Result, Series, ignore_progress, part_of
 from signal_engine.microsleep.events import ChannelFaults, find_events
 from signal_engine.microsleep.log_odds import channel_log_odds, pool_channels
 from signal_engine.microsleep.model import model_card, shipped_model
@@ -42,7 +42,7 @@ def score_microsleep(
     duration_s = recording.duration_s
     faults, log_odds = [], []
     for index, channel in enumerate(channels):
-        part = _part_of(progress, index, len(channels))
+        part = part_of(progress, index / len(channels), (index + 1) / len(channels))
         spectra = check_eeg(channel, whole_seconds(duration_s), progress=part)
         faults.append(ChannelFaults(channel.label, spectra.faults))
         log_odds.append(channel_log_odds(spectra, shipped_model()))
@@ -62,10 +62,6 @@ def score_microsleep(
             *warn_of_cut_episodes(events, duration_s),
         ),
     )
-
-
-def _part_of(progress: Progress, index: int, count: int) -> Progress:
-    return lambda share: progress((index + share) / count)
 
 
 def _eeg_channels(recording: Recording) -> list[Channel]:

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from device_bridge.store import SignalStore, build_store, writer
 from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
@@ -54,10 +56,33 @@ def test_nothing_is_drawn_across_a_gap(tmp_path):
     assert store.trace(0, Span(2000, 30), columns=100) == []
 
 
-def test_typical_swing_ignores_an_artefact(tmp_path):
-    values = 20 * np.sin(np.arange(6000) * 2 * np.pi / 20)
-    values[3000] = 5000
-    assert stored(tmp_path, values).typical_swing(0) == pytest.approx(40)
+def test_many_tiny_gaps_are_drawn_in_few_pieces_and_in_their_place(tmp_path):
+    segments = tuple(Segment(1.01 * index, 100 * index, 100) for index in range(3000))
+    values = np.zeros(300_000)
+    values[-50] = 500
+    store = stored(tmp_path, values, segments)
+
+    pieces = store.trace(0, Span(0, 3030), columns=1000)
+
+    assert len(pieces) <= 11
+    spike_s = pieces[-1].onset_s + pieces[-1].values[:, 1].argmax() * pieces[-1].step_s
+    assert spike_s == pytest.approx(3029.5, abs=3 * 3.03)
+    assert len(store.trace(0, Span(0, 10), columns=1000)) == 10
+
+
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(
+    lengths=st.lists(st.integers(1, 70_000), min_size=1, max_size=4),
+    part=st.slices(200_000).filter(lambda part: (part.step or 1) > 0),
+)
+def test_any_slice_of_any_segments_comes_back(tmp_path_factory, lengths, part):
+    values = np.random.default_rng(sum(lengths)).normal(size=sum(lengths)).astype(np.float32)
+    segments = tuple(Segment(1000.0 * i, sum(lengths[:i]), n) for i, n in enumerate(lengths))
+
+    (channel,) = stored(tmp_path_factory.mktemp("s"), values, segments).recording.channels
+
+    assert channel.segments == segments
+    np.testing.assert_array_equal(channel.samples[part], values[part])
 
 
 def test_interrupted_build_leaves_nothing(tmp_path):

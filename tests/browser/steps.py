@@ -25,9 +25,15 @@ def sign_in(page, site, username, password=PASSWORD):
     expect(page.get_by_role("heading", name="Home")).to_be_visible()
 
 
-def upload(page, path):
-    page.get_by_label("Recording file").set_input_files(path)
-    click(page, "Upload")
+def upload(page, *paths):
+    page.get_by_label("Files to upload").set_input_files(paths)
+
+
+def limit_upload(page, bytes_per_s):
+    network = page.context.new_cdp_session(page)
+    conditions = {"offline": False, "latency": 0, "downloadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", conditions | {"uploadThroughput": bytes_per_s})
+    return network
 
 
 def settled_viewer(page):

@@ -1,11 +1,21 @@
+import hashlib
 import re
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, sign_in, upload
-from tests.recordings import noise_file, trial_file
-from tests.site import new_session
+from tests.browser.steps import (
+    click,
+    fill,
+    limit_upload,
+    pixels_of,
+    settled_viewer,
+    sign_in,
+    upload,
+)
+from tests.recordings import long_file, noise_file, scoring_file, trial_file
+from tests.site import new_session, wait_for
 
 
 @pytest.fixture
@@ -25,22 +35,99 @@ def test_file_that_is_not_a_recording_gets_a_message_and_leaves_nothing(page, si
     upload(page, letter)
 
     expect(page.get_by_role("alert")).to_contain_text("This is not a recording")
-    assert api.rows("recordings/") == api.rows("jobs/") == api.rows("mwt/trials/") == []
-    for folder in ("originals", "stores", "incoming"):
+    assert api.rows("recordings/") == api.rows("jobs/") == api.rows("uploads/") == []
+    for folder in ("originals", "stores", "incoming", "uploads"):
         assert list((site.home / folder).iterdir()) == []
 
     upload(page, trial_file(tmp_path / "trial.edf"))
-    expect(page.get_by_role("heading", name="Confirm channel roles")).to_be_visible()
+    click(page, "Check and confirm")
+    expect(page.get_by_role("heading", name="Check and confirm")).to_be_visible()
 
 
-def test_dropped_connection_says_so_and_can_be_tried_again(page, api, tmp_path):
-    page.context.set_offline(True)
-    upload(page, trial_file(tmp_path / "trial.edf"))
-    expect(page.get_by_role("alert")).to_contain_text("connection to the server was lost")
+def test_upload_survives_a_lost_connection_a_dead_server_and_a_closed_page(
+    page, site, api, tmp_path
+):
+    edf = long_file(tmp_path / "night.edf", hours=8)
+    offsets = []
+    page.on("request", lambda sent: offsets.extend(map(int, re.findall(r"offset=(\d+)", sent.url))))
 
-    page.context.set_offline(False)
-    click(page, "Upload")
-    expect(page.get_by_role("heading", name="Confirm channel roles")).to_be_visible()
+    def wait_for_another_chunk():
+        with page.expect_response(
+            lambda reply: "offset=" in reply.url and reply.ok, timeout=120_000
+        ):
+            pass
+
+    limit_upload(page, bytes_per_s=3_000_000)
+    upload(page, edf)
+    wait_for_another_chunk()
+    page.route("**/api/**", lambda route: route.abort())
+    expect(page.get_by_text("connection to the server was lost")).to_be_visible()
+    page.unroute("**/api/**")
+    wait_for_another_chunk()
+
+    for process in site.children():
+        if "web" in process.cmdline():
+            process.kill()
+    wait_for_another_chunk()
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    offsets.clear()
+    upload(page, edf)
+
+    expect(page.get_by_role("heading", name="Check and confirm")).to_be_visible()
+    assert offsets[0] >= 3 * 4 * 2**20
+    assert [each["sha256"] for each in api.rows("recordings/")] == [
+        hashlib.sha256(edf.read_bytes()).hexdigest()
+    ]
+
+
+def test_many_files_at_once_each_get_their_own_outcome(page, api, tmp_path):
+    late, early = (
+        trial_file(tmp_path / f"{hour}.edf", start=datetime(2026, 3, 2, hour)) for hour in (11, 9)
+    )
+    (letter := tmp_path / "letter.pdf").write_bytes(b"%PDF-1.7")
+    scoring = scoring_file(tmp_path / "scoring.edf", (0, 240, "Sleep stage W"))
+
+    upload(page, early, letter, late, early, scoring)
+
+    rows = page.locator("#transfers li")
+    expect(rows).to_contain_text(
+        ["Uploaded.", "a PDF document", "Uploaded.", "Already uploaded", "leaves something open"]
+    )
+    click(page, "Answer")
+    page.get_by_label("Recording 1,").check()
+    click(page, "Read the file")
+    expect(page.locator("tbody")).to_contain_text("Sleep stage W")
+    click(page, "View on the traces")
+    settled_viewer(page)
+    assert pixels_of(page, "imported", "text") > 30
+
+
+def test_csv_is_asked_its_rate_corrected_and_remembered(page, api, tmp_path):
+    def csv(name, rows):
+        (tmp_path / name).write_text(
+            "A,B,C\n" + "".join(f"{i % 50},{i % 31},{i % 7}\n" for i in range(rows))
+        )
+        return tmp_path / name
+
+    upload_page = page.url
+    upload(page, csv("first.csv", 3000))
+    fill(page, answer="100")
+    click(page, "Read the file")
+    page.get_by_label("Role of A").select_option("EEG")
+    page.get_by_label("Unit of A").fill("µV")
+    click(page, "Role")
+    click(page, "Unit")
+    click(page, "Confirm and score")
+    wait_for(lambda: api.rows("runs/"), "the run")
+
+    page.goto(upload_page)
+    upload(page, csv("second.csv", 4000))
+
+    expect(page.get_by_label("Sampling rate")).to_have_value("100")
+    expect(page.get_by_label("Role of C")).to_have_value("eeg")
+    expect(page.get_by_label("Unit of C")).to_have_value("µV")
 
 
 def test_running_run_shows_progress_and_can_be_cancelled_and_retried(page, api, long_edf):

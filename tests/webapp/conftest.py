@@ -8,9 +8,10 @@ from tests.recordings import START, trial_file
 from tests.webapp.calls import PASSWORD
 from webapp.accounts.services import user_create
 from webapp.config.home import Home
+from webapp.imports.intake import Arrival, read_arrival
 from webapp.jobs.execution import execute
 from webapp.jobs.models import Job, JobStatus
-from webapp.recordings.services import recording_confirm, recording_upload
+from webapp.recordings.services import recording_confirm
 from webapp.studies.models import Membership, Session, StudyRole, Subject
 from webapp.studies.services import study_create
 
@@ -49,18 +50,15 @@ class Lab:
         client.force_login(self.users[username])
         return client
 
-    def upload(self, path, session=None, file_name="trial.edf"):
-        recording, _ = recording_upload(
-            session=session or self.session,
-            path=path,
-            file_name=file_name,
-            user=self.users["coordinator"],
-        )
-        return recording
+    def upload(self, path, session=None, file_name="trial.edf", **answers):
+        user = self.users["coordinator"]
+        return read_arrival(
+            Arrival(path, file_name, session or self.session, user, answers)
+        )().recording
 
     def confirmed(self, path, session=None):
         recording = self.upload(path, session)
-        return recording_confirm(recording, roles=None, user=self.users["coordinator"])
+        return recording_confirm(recording, user=self.users["coordinator"])
 
     def scored(self, path, session=None):
         recording = self.confirmed(path, session)

@@ -8,8 +8,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from tests.recordings import trial_file
+from tests.recordings import scoring_file, trial_file
 from tests.webapp.calls import patch, post
+from webapp.imports.profiles import profile_keep
 from webapp.studies.models import Session, Subject
 
 
@@ -75,13 +76,20 @@ def test_odd_values_never_crash(lab, admin, edf, value):
 def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
     pages = ["study", "studies:subjects", "studies:sessions", "recordings:list", "studies:trail"]
     api = ["subjects", "sessions", "recordings", "runs", "jobs", "mwt/trials", "audit-entries"]
+    api += ["annotation-sets", "uploads", "device-profiles"]
     urls = ["/", *(reverse(name, args=[lab.study.pk]) for name in pages)]
     urls += [f"/api/v1/{name}/" for name in api]
 
     def grow_and_count(number):
         subject = Subject(study=lab.study).store(code=f"N-{number}")
         session = Session(subject=subject).store(date="2026-03-02")
-        lab.scored(trial_file(tmp_path / f"{number}.edf", duration_s=40, seed=number), session)
+        recording = lab.scored(
+            trial_file(tmp_path / f"{number}.edf", duration_s=40, seed=number), session
+        )
+        scoring = scoring_file(tmp_path / f"scoring-{number}.edf", (0, 30, "Note"))
+        lab.upload(scoring, session, recording=str(recording.pk))
+        profile_keep(recording, "Headband")
+        post(admin, "/api/v1/uploads/", session=session.pk, file_name="a", size_bytes=9)
         counts = {}
         for url in urls:
             with CaptureQueriesContext(connection) as queries:

@@ -32,7 +32,8 @@ def test_inspect_gives_the_documented_keys(run, tmp_path):
 
     report = json.loads(run("inspect", "--json", path)[1])
 
-    assert (report["file"], report["format"], report["warnings"]) == (str(path), "EDF+D", [])
+    assert (report["file"], report["format"]) == (str(path), "EDF+D")
+    assert "too small for EEG" in report["warnings"][0]
     assert report["channels"] == [
         {
             "label": "EEG Cz",

@@ -19,6 +19,8 @@ from webapp.recordings.originals import original_path
 from webapp.recordings.stores import store_folder
 from webapp.studies.models import Session
 
+AS_READ = {"rate_hz": 200, "start_date": "2026-03-02", "start_time": "09:00:00"}
+
 
 def upload(client, session, content, name="trial.edf"):
     fields = {"session": session.pk, "file": SimpleUploadedFile(name, content)}
@@ -83,7 +85,7 @@ def test_same_file_is_taken_once_in_a_session_and_flagged_in_another(lab, coordi
 
     assert (first.status_code, again.status_code, elsewhere.status_code) == (201, 200, 201)
     assert again.json()["id"] == first.json()["id"]
-    page = coordinator.get(reverse("recordings:confirm", args=[elsewhere.json()["id"]]))
+    page = coordinator.get(reverse("imports:confirm", args=[elsewhere.json()["id"]]))
     assert "same file was also uploaded" in page.text
 
 
@@ -96,9 +98,9 @@ def test_repairs_stay_visible_on_the_recording(lab, coordinator, edf):
 
 def test_confirming_makes_a_trial_and_one_run_with_those_roles(lab, coordinator, edf):
     recording = lab.upload(edf)
-    roles = {"role_0": "other", "role_1": "eeg", "role_2": "eog"}
+    roles = {**AS_READ, "role_0": "other", "role_1": "eeg", "role_2": "eog"}
     for _ in range(2):
-        coordinator.post(reverse("recordings:confirm", args=[recording.pk]), roles)
+        coordinator.post(reverse("imports:confirm", args=[recording.pk]), roles)
     lab.work()
 
     assert recording.mwt_trials.get().number == 1
@@ -110,7 +112,9 @@ def test_confirming_makes_a_trial_and_one_run_with_those_roles(lab, coordinator,
 def test_confirming_without_an_eeg_says_so_and_changes_nothing(lab, coordinator, tmp_path):
     recording = lab.upload(noise_file(tmp_path / "pulse.edf", label="Pleth"))
 
-    page = coordinator.post(reverse("recordings:confirm", args=[recording.pk]), {"role_0": "ecg"})
+    page = coordinator.post(
+        reverse("imports:confirm", args=[recording.pk]), {"rate_hz": 100, "role_0": "ecg"}
+    )
 
     assert "needs a channel whose role is EEG" in page.text
     recording.refresh_from_db()
@@ -168,7 +172,7 @@ def test_impossible_window_is_refused(lab, coordinator, edf, query):
 
 def test_deleted_store_is_built_again_from_the_original(lab, coordinator, edf):
     recording = lab.scored(edf)
-    shutil.rmtree(store_folder(recording))
+    shutil.rmtree(store_folder(recording.sha256, {}))
     viewer = reverse("analysis:viewer", args=[recording.pk])
 
     assert "not ready yet" in coordinator.get(viewer).text

@@ -1,5 +1,6 @@
 """Every route and method, as each role, as an outsider and as nobody."""
 
+import shutil
 from dataclasses import dataclass, field
 
 import pytest
@@ -7,10 +8,15 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from tests.recordings import scoring_file
 from webapp.accounts.services import token_issue
 from webapp.analysis.services import run_start
 from webapp.audit.models import AuditEntry
+from webapp.imports.models import Upload
+from webapp.imports.profiles import profile_keep
+from webapp.imports.uploads import upload_begin
 from webapp.jobs.services import job_cancel
+from webapp.studies.models import Session
 from webapp.studies.services import identity_enter
 
 MEMBERS = {"coordinator", "scorer", "clinician", "admin", "monitor"}
@@ -32,6 +38,7 @@ class Call:
     row: str = ""
     data: dict = field(default_factory=dict)
     extra: tuple = ()
+    query: str = ""
 
 
 def page(name, allowed, row=""):
@@ -77,9 +84,26 @@ CALLS = [
     *form("studies:identity_edit", SEE_IDENTITIES, "subject", full_name="N"),
     *form("studies:session_create", WORKING, "subject", protocol="mwt", date="2026-04-01"),
     *form("studies:session_edit", WORKING, "session", date="2026-04-01"),
-    *page("recordings:upload", WORKING, "session"),
-    *form("recordings:confirm", WORKING, "recording", role_0="eeg", role_1="eog", role_2="eog"),
+    *page("imports:upload", WORKING, "session"),
+    *form(
+        "imports:confirm",
+        WORKING,
+        "recording",
+        rate_hz=200,
+        role_0="eeg",
+        role_1="eog",
+        role_2="eog",
+    ),
     *form("recordings:set_aside", WORKING, "recording", reason="Wrong"),
+    *form("recordings:move", WORKING, "recording", session="@later", reason="Wrong day"),
+    *page("imports:upload_scoring", WORKING, "recording"),
+    *form("imports:upload_state", WORKING, "asking", answer="@recording"),
+    Call("imports:upload_discard", "post", WORKING, "asking"),
+    *page("imports:profiles", MEMBERS, "study"),
+    Call("imports:profile_forget", "post", WORKING, "profile"),
+    *page("analysis:annotations", MEMBERS, "annotations"),
+    Call("analysis:annotations_clear", "post", SEE_IDENTITIES, "annotations", {"cleared": "yes"}),
+    *form("analysis:annotations_withdraw", WORKING, "annotations", reason="Wrong"),
     *page("recordings:original", SEE_IDENTITIES, "recording"),
     *page("analysis:recording", MEMBERS, "recording"),
     *page("analysis:viewer", MEMBERS, "recording"),
@@ -116,6 +140,23 @@ CALLS = [
     *resource("recording", WORKING, "recording", None, session="@session", file="@file"),
     Call("api:recording-confirm", "post", WORKING, "recording"),
     Call("api:recording-set-aside", "post", WORKING, "recording", {"reason": "Wrong"}),
+    Call("api:recording-move", "post", WORKING, "recording", {"session": "@later", "reason": "R"}),
+    *page("api:upload-list", SIGNED_IN),
+    Call(
+        "api:upload-list",
+        "post",
+        WORKING,
+        data={"session": "@session", "file_name": "a", "size_bytes": 9},
+    ),
+    *page("api:upload-detail", WORKING, "asking"),
+    Call("api:upload-detail", "delete", WORKING, "asking"),
+    Call("api:upload-content", "patch", {"coordinator"}, "receiving", query="?offset=0"),
+    Call("api:upload-answer", "post", WORKING, "asking", {"answer": "@recording"}),
+    *resource("device-profile", WORKING, "profile", None),
+    Call("api:device-profile-detail", "delete", WORKING, "profile"),
+    *resource("annotation-set", SEE_IDENTITIES, "annotations", {"text_is_cleared": True}),
+    *page("api:annotation-set-events", MEMBERS, "annotations"),
+    Call("api:annotation-set-withdraw", "post", WORKING, "annotations", {"reason": "Wrong"}),
     *page("api:recording-traces", MEMBERS, "recording"),
     *page("api:recording-original", SEE_IDENTITIES, "recording"),
     *resource("job", WORKING, "queued", None),
@@ -176,7 +217,20 @@ def rows(lab, edf):
     recording = lab.scored(edf)
     user = lab.users["coordinator"]
     identity_enter(subject=lab.subject, user=user, full_name="N")
+    scoring = scoring_file(edf.with_name("scoring.edf"), (0, 30, "Note"))
+    lab.upload(scoring, recording=str(recording.pk))
+    asking = Upload(session=lab.session, uploaded_by=user).store(
+        file_name="a",
+        size_bytes=9,
+        status="asking",
+        question={"key": "recording", "text": "?", "choices": []},
+    )
     return {
+        "annotations": recording.annotation_sets.get(run=None),
+        "asking": asking,
+        "receiving": upload_begin(session=lab.session, user=user, file_name="b", size_bytes=99),
+        "profile": profile_keep(recording, "Headband"),
+        "later": Session(subject=lab.subject).store(date="2026-04-01"),
         "study": lab.study,
         "membership": lab.study.memberships.get(role="scorer"),
         "subject": lab.subject,
@@ -192,7 +246,9 @@ def rows(lab, edf):
 
 def send(client, call, rows, edf):
     """Return the status and whether anything was changed, then undo it."""
-    url = reverse(call.name, args=[rows[call.row].pk, *call.extra] if call.row else [])
+    url = reverse(call.name, args=[rows[call.row].pk, *call.extra] if call.row else []) + call.query
+    rows["asking"].path.unlink(missing_ok=True)
+    shutil.copy(edf.with_name("scoring.edf"), rows["asking"].path)
     with edf.open("rb") as file, transaction.atomic():
         values = {f"@{name}": row.pk for name, row in rows.items()} | {"@file": file}
         data = {name: values.get(value, value) for name, value in call.data.items()}

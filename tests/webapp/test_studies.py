@@ -4,6 +4,7 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from tests.recordings import scoring_file
 from tests.webapp.calls import patch, post
 from webapp.accounts.models import User
 from webapp.audit.models import AuditEntry
@@ -74,10 +75,16 @@ def test_monitor_finds_no_identity_on_any_page_they_can_reach(lab, coordinator, 
     post(coordinator, f"/api/v1/subjects/{lab.subject.pk}/identity/", full_name=SECRET_NAME)
     recording = lab.upload(edf, file_name=f"{SECRET_NAME}.edf")
     lab.scored(edf)
+    scoring = scoring_file(edf.with_name("notes.edf"), (5, 0, f"{SECRET_NAME} coughs"))
+    lab.upload(scoring, recording=str(recording.pk))
+    post(
+        coordinator, "/api/v1/uploads/", session=lab.session.pk, file_name=SECRET_NAME, size_bytes=9
+    )
     assert SECRET_NAME in coordinator.get(recording.get_absolute_url()).text
 
     monitor = lab.client("monitor")
-    api_lists = ["subjects", "recordings", "runs", "jobs", "audit-entries"]
+    api_lists = ["subjects", "recordings", "runs", "jobs", "audit-entries", "uploads"]
+    api_lists.append(f"annotation-sets/{recording.annotation_sets.get(run=None).pk}/events")
     waiting, seen = {"/", *(f"/api/v1/{name}/" for name in api_lists)}, set()
     while waiting:
         seen.add(url := waiting.pop())

@@ -3,20 +3,25 @@
 import hashlib
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from signal_engine.core.model_card import ModelCard
-from signal_engine.core.recording import Role
+from signal_engine.core.recording import Recording, Role
 from signal_engine.core.results import Progress, Result
-from webapp.analysis.models import AnnotationSet, Event, ModelVersion, Run, Series
+from webapp.analysis.annotations import annotation_set_create
+from webapp.analysis.models import ModelVersion, Run, Series
 from webapp.jobs.models import Job
 from webapp.recordings.stores import ensure_store
 
 
 def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
     run = job.run
-    store = ensure_store(run.recording, lambda _share: progress(0))
-    recording = store.recording.with_roles(map(Role, run.channel_roles))
+    store = ensure_store(run.recording, lambda _share: progress(0), run.time_scale)
+    described = zip(store.recording.channels, run.channel_roles, run.channel_units, strict=True)
+    recording = Recording(
+        tuple(replace(each, role=Role(role), unit=unit) for each, role, unit in described)
+    )
     return partial(_save, run, run.analysis.run(recording, run.parameters, progress))
 
 
@@ -27,21 +32,7 @@ def _save(run: Run, result: Result) -> None:
         summary=dict(result.summary),
         warnings=list(result.warnings),
     )
-    annotation_set = AnnotationSet(recording=run.recording, run=run).store()
-    Event.objects.bulk_create(
-        (
-            Event(
-                annotation_set=annotation_set,
-                onset_s=event.onset_s,
-                duration_s=event.duration_s,
-                label=event.label,
-                confidence=event.confidence,
-                channels=list(event.channels),
-            )
-            for event in result.events
-        ),
-        batch_size=2000,
-    )
+    annotation_set_create(result.events, recording=run.recording, run=run)
     Series.objects.bulk_create(
         Series(
             run=run,

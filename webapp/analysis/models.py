@@ -44,6 +44,8 @@ class Run(InStudy):
     parameters = models.JSONField(default=dict, blank=True)
     input_sha256 = models.CharField("input SHA-256", max_length=64)
     channel_roles = models.JSONField()
+    channel_units = models.JSONField()
+    time_scale = models.FloatField()
     # The rest is filled in when the job is done.
     method_version = models.CharField(max_length=40, blank=True)
     model = models.ForeignKey(ModelVersion, models.PROTECT, null=True, blank=True, related_name="+")
@@ -60,12 +62,21 @@ class Run(InStudy):
     def analysis(self) -> Analysis:
         return ANALYSES[self.kind]
 
+    @property
+    def fits_time_axis(self) -> bool:
+        """False once the recording's rate has been corrected: this run's times are then wrong."""
+        return self.time_scale == self.recording.time_scale
+
+    @property
+    def is_outdated(self) -> bool:
+        return not self.fits_time_axis or self.channel_roles != self.recording.channel_roles()
+
     def events(self) -> models.QuerySet["Event"]:
         return Event.objects.filter(annotation_set__run=self).order_by("onset_s", "pk")
 
 
 class AnnotationSet(InStudy):
-    """The events of one run or of one person."""
+    """The events of one run, of one person, or of one imported file."""
 
     study_path = "recording__session__subject__study"
 
@@ -74,18 +85,43 @@ class AnnotationSet(InStudy):
         Run, models.PROTECT, null=True, blank=True, related_name="annotation_set"
     )
     author = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    # The rest is for imported sets. The source is the recording's own file or a scoring file.
+    source_sha256 = models.CharField("source SHA-256", max_length=64, blank=True)
+    source_format = models.CharField(max_length=40, blank=True)
+    scored_duration_s = models.FloatField("scored duration (s)", null=True, blank=True)
+    warnings = models.JSONField(default=list, blank=True)
+    text_is_cleared = models.BooleanField(
+        default=False, help_text="Someone has checked that the labels identify nobody."
+    )
+    withdrawn_reason = models.CharField(max_length=300, blank=True)
 
     class Meta:
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(run__isnull=True) ^ models.Q(author__isnull=True),
-                name="set_of_one_run_or_one_person",
+                condition=models.Q(run__isnull=False, author=None, source_sha256="")
+                | models.Q(run=None, author__isnull=False, source_sha256="")
+                | (models.Q(run=None, author=None) & ~models.Q(source_sha256="")),
+                name="set_has_one_origin",
             )
         ]
 
     def __str__(self) -> str:
-        owner = f"run {self.run_id}" if self.run_id else self.author
-        return f"Events of {owner} on recording {self.recording_id}"
+        return f"{self.title} on recording {self.recording_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("analysis:annotations", args=[self.pk])
+
+    @property
+    def is_from_own_file(self) -> bool:
+        return self.source_sha256 == self.recording.sha256
+
+    @property
+    def title(self) -> str:
+        if not self.source_sha256:
+            return f"Events of run {self.run_id}" if self.run_id else f"Events of {self.author}"
+        return (
+            "The file's annotations" if self.is_from_own_file else f"{self.source_format} scoring"
+        )
 
 
 class Event(InStudy):
@@ -97,7 +133,9 @@ class Event(InStudy):
     )
     onset_s = models.FloatField()
     duration_s = models.FloatField()
-    label = models.CharField(max_length=200)
+    label = models.CharField(max_length=1000)
+    # Free text from a file, in which a technologist may have typed a name.
+    may_identify = models.BooleanField(default=False)
     confidence = models.FloatField(null=True, blank=True)
     channels = models.JSONField(default=list, blank=True)
 
@@ -105,7 +143,7 @@ class Event(InStudy):
         indexes = [models.Index(fields=["annotation_set", "onset_s"])]
 
     def __str__(self) -> str:
-        return f"{self.label} at {self.onset_s:g} s"
+        return f"Event at {self.onset_s:g} s"
 
     def to_engine(self) -> results.Event:
         return results.Event(

@@ -3,7 +3,8 @@ from typing import Any
 from rest_framework import serializers
 
 from signal_engine.registry import Analysis
-from webapp.analysis.models import Event, Run, Series
+from webapp.analysis.annotations import mismatches
+from webapp.analysis.models import AnnotationSet, Event, Run, Series
 from webapp.common.api import json_numbers
 from webapp.jobs.api import JobSerializer
 from webapp.studies.scoped_api import ScopedSerializer
@@ -42,6 +43,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
             "parameters",
             "input_sha256",
             "channel_roles",
+            "time_scale",
             "method_version",
             "model",
             "summary",
@@ -55,6 +57,29 @@ class EventSerializer(serializers.ModelSerializer[Event]):
     class Meta:
         model = Event
         fields = ["id", "onset_s", "duration_s", "label", "confidence", "channels"]
+
+
+class AnnotationSetSerializer(ScopedSerializer):
+    title = serializers.CharField(read_only=True)
+    warnings = serializers.SerializerMethodField()
+
+    class Meta:
+        model = AnnotationSet
+        fields = [
+            "id",
+            "recording",
+            "title",
+            "source_format",
+            "source_sha256",
+            "scored_duration_s",
+            "warnings",
+            "text_is_cleared",
+            "withdrawn_reason",
+        ]
+        read_only_fields = [name for name in fields if name != "text_is_cleared"]
+
+    def get_warnings(self, annotation_set: AnnotationSet) -> list[str]:
+        return [*mismatches(annotation_set), *annotation_set.warnings]
 
 
 class SeriesSerializer(serializers.ModelSerializer[Series]):

@@ -32,6 +32,8 @@ def run_start(
         parameters=analysis.complete_parameters(parameters or {}),
         input_sha256=recording.sha256,
         channel_roles=roles,
+        channel_units=[channel.unit for channel in recording.channels.all()],
+        time_scale=recording.time_scale,
     )
 
 
@@ -40,6 +42,11 @@ def runs_newest_first(recording: Recording, kind: str | None = None) -> QuerySet
     return runs.filter(kind=kind) if kind else runs
 
 
+def usable_runs(recording: Recording, kind: str | None = None) -> QuerySet[Run]:
+    """Those that are done, and whose times are on the recording's present time axis."""
+    runs = runs_newest_first(recording, kind)
+    return runs.filter(job__status=JobStatus.DONE, time_scale=recording.time_scale)
+
+
 def current_run(recording: Recording, kind: str | None = None) -> Run | None:
-    """The newest run that is done."""
-    return runs_newest_first(recording, kind).filter(job__status=JobStatus.DONE).first()
+    return usable_runs(recording, kind).first()

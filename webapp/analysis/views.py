@@ -1,16 +1,17 @@
 from functools import partial
 
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from signal_engine.registry import ANALYSES
 from webapp.accounts.models import SignedInRequest
-from webapp.analysis import display, services
+from webapp.analysis import annotations, display, services
 from webapp.analysis.forms import ParametersForm
-from webapp.analysis.models import Run
+from webapp.analysis.models import Event, Run
 from webapp.common.forms import form_page, posted
-from webapp.common.listing import list_rows
+from webapp.common.listing import Listing, list_rows
 from webapp.recordings.models import Recording
 from webapp.recordings.views import recording_context
 from webapp.studies.access import Permission, fetch
@@ -22,6 +23,9 @@ def recording_page(request: SignedInRequest, pk: int) -> HttpResponse:
     context = {
         **recording_context(recording, access),
         "runs": services.runs_newest_first(recording),
+        "annotation_sets": [
+            (each, annotations.mismatches(each)) for each in annotations.imported_sets(recording)
+        ],
         "analyses": ANALYSES.values(),
     }
     return render(request, "analysis/recording.html", context)
@@ -50,9 +54,21 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
 @require_safe
 def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
     run, access = fetch(request.user, Run, pk)
-    listing = list_rows(
+    context = {
+        **recording_context(run.recording, access),
+        "run": run,
+        "listing": list_events(request, run.events()),
+        "summary": display.summary_rows(run),
+        "channels": display.channels_used(run),
+        "parameters": display.parameter_rows(run),
+    }
+    return render(request, "analysis/run.html", context)
+
+
+def list_events(request: SignedInRequest, events: QuerySet[Event]) -> Listing:
+    return list_rows(
         request,
-        run.events(),
+        events,
         search_in=["label"],
         sort_by={
             "onset": "onset_s",
@@ -62,15 +78,6 @@ def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
         },
         default_sort="onset",
     )
-    context = {
-        **recording_context(run.recording, access),
-        "run": run,
-        "listing": listing,
-        "summary": display.summary_rows(run),
-        "channels": display.channels_used(run),
-        "parameters": display.parameter_rows(run),
-    }
-    return render(request, "analysis/run.html", context)
 
 
 @require_safe

@@ -1,10 +1,12 @@
 """`auricle inspect`"""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from math import sqrt
 
 import numpy as np
 
+from device_bridge.amplitudes import amplitude_doubt, typical_swing
 from signal_engine.core.recording import Channel, Recording
 from webapp.cli.files import Report, add_file_arguments, report_on_files
 from webapp.cli.output import Commands, print_table
@@ -40,15 +42,21 @@ def _inspect(recording: Recording) -> Report:
         "annotations": [asdict(annotation) for annotation in recording.annotations],
         "stages": [asdict(stage) for stage in recording.stages],
         "scored_duration_s": recording.scored_duration_s,
-        "warnings": list(recording.warnings),
+        "warnings": [*recording.warnings, *_amplitude_doubts(recording)],
     }
+
+
+def _amplitude_doubts(recording: Recording) -> Iterator[str]:
+    for channel in recording.channels:
+        if doubt := amplitude_doubt(channel.role, channel.unit, typical_swing(channel)):
+            yield f"{channel.label}: {doubt}"
 
 
 def _mean_and_std(channel: Channel) -> dict[str, float | None]:
     """Pooled from pieces, so a long file is never in memory at once."""
     pieces = []
     for start in range(0, len(channel.samples), _PIECE_SAMPLES):
-        values = channel.samples[start : start + _PIECE_SAMPLES]
+        values = np.asarray(channel.samples[start : start + _PIECE_SAMPLES], np.float64)
         if len(values := values[np.isfinite(values)]):
             pieces.append((len(values), values.mean(), values.var()))
     if not pieces:

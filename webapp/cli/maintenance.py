@@ -17,6 +17,7 @@ def add_commands(commands: Commands) -> None:
 
 def _verify(_options: argparse.Namespace) -> int:
     load_and_migrate()
+    from webapp.analysis.models import AnnotationSet
     from webapp.audit.models import AuditEntry
     from webapp.audit.trail import first_broken_entry
     from webapp.recordings.models import Recording
@@ -26,6 +27,7 @@ def _verify(_options: argparse.Namespace) -> int:
     if broken := first_broken_entry():
         faults.append(f"The audit trail was altered at or just before entry {broken.pk}.")
     originals = set(Recording.objects.values_list("sha256", flat=True))
+    originals |= set(AnnotationSet.objects.values_list("source_sha256", flat=True)) - {""}
     faults += [
         f"Original {each} is missing or altered." for each in originals if not is_intact(each)
     ]

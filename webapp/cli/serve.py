@@ -11,7 +11,7 @@ from webapp.cli import processes
 from webapp.cli.output import Commands
 from webapp.cli.site import load_and_migrate, load_site
 from webapp.cli.supervisor import Supervisor, exit_with_supervisor
-from webapp.config.home import Home
+from webapp.config.home import Home, use_own_home
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8000
@@ -54,7 +54,7 @@ def _within(lowest: int, highest: int) -> Callable[[str], int]:
 
 def _serve(options: argparse.Namespace) -> int:
     listener = _listen(options.host, options.port)
-    load_and_migrate()
+    _prepare()
     with Supervisor(listener, worker_count=options.workers) as supervisor:
         _announce(listener)
         supervisor.watch()
@@ -62,14 +62,11 @@ def _serve(options: argparse.Namespace) -> int:
 
 
 def _demo(options: argparse.Namespace) -> int:
-    # Simulated data must never land in the real database, whatever the environment names.
     demo_root = Home.from_environment().root / "demo"
-    for name in [name for name in os.environ if name.startswith("AURICLE_")]:
-        del os.environ[name]
-    os.environ["AURICLE_HOME"] = str(demo_root)
+    use_own_home(demo_root)
     listener = _listen(LOOPBACK, options.port)
     print("Starting the demo with a simulated study...", flush=True)
-    load_and_migrate()
+    _prepare()
     from webapp.demo.seed import create_accounts, upload_study
 
     sign_ins = create_accounts()
@@ -90,7 +87,7 @@ def _web(options: argparse.Namespace) -> int:
         processes.run_web_server(options.socket)
     else:
         listener = _listen(options.host, options.port)
-        load_and_migrate()
+        _prepare()
         _announce(listener)
         processes.run_web_server(listener.detach())
     return 0
@@ -101,6 +98,13 @@ def _worker(options: argparse.Namespace) -> int:
         exit_with_supervisor()
     load_site()
     return processes.run_worker()
+
+
+def _prepare() -> None:
+    load_and_migrate()
+    from webapp.imports.tidying import tidy
+
+    tidy()
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import tempfile
 
 from signal_engine.core.errors import InputError
 
@@ -11,6 +12,10 @@ def load_site() -> None:
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "webapp.config.settings"
     django.setup()
+    from django.conf import settings
+
+    # Readers spill long recordings to temporary files, which hold patients' data and can be huge.
+    tempfile.tempdir = str(settings.HOME.incoming)
 
 
 def load_and_migrate() -> None:

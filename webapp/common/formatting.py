@@ -1,6 +1,7 @@
 """How figures and times are written, in pages and reports alike."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from math import floor
 from zoneinfo import ZoneInfo
 
@@ -11,6 +12,8 @@ def elapsed(seconds: float | None) -> str:
     """4:05 or 1:04:05."""
     if seconds is None:
         return NO_VALUE
+    if round(seconds) < 0:
+        return f"−{elapsed(-seconds)}"
     whole_minutes, second = divmod(round(seconds), 60)
     hour, minute = divmod(whole_minutes, 60)
     return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
@@ -40,6 +43,11 @@ def percent(share: float | None) -> str:
         return NO_VALUE
     whole = min(max(round(share * 100), 1), 99) if 0 < share < 1 else round(share * 100)
     return f"{whole} %"
+
+
+def significant(value: float | None) -> str:
+    """Three digits, without an exponent."""
+    return NO_VALUE if value is None else f"{Decimal(f'{value:.3g}'):,f}"
 
 
 def day(value: date | None) -> str:

@@ -43,8 +43,13 @@ class Home:
 
     @property
     def incoming(self) -> Path:
-        """Uploads land here, on the same disk as the originals."""
+        """Temporary files, on the same disk as the originals."""
         return self.root / "incoming"
+
+    @property
+    def uploads(self) -> Path:
+        """Files that have arrived in part, or wait for an answer."""
+        return self.root / "uploads"
 
     @property
     def unready_marker(self) -> Path:
@@ -61,7 +66,7 @@ class Home:
                     f"The data folder {self.root} has format version {version}; this release "
                     f"reads version {HOME_FORMAT_VERSION}. Install a newer Auricle."
                 )
-            for folder in (self.originals, self.stores, self.queue, self.incoming):
+            for folder in (self.originals, self.stores, self.queue, self.incoming, self.uploads):
                 folder.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
             raise InputError(
@@ -86,3 +91,10 @@ class Home:
                 with suppress(FileExistsError):
                     os.link(draft.name, path)
         return path.read_text().strip()
+
+
+def use_own_home(root: Path) -> None:
+    """For made-up data, which must never land in the database that the environment names."""
+    for name in [name for name in os.environ if name.startswith("AURICLE_")]:
+        del os.environ[name]
+    os.environ["AURICLE_HOME"] = str(root)

@@ -31,7 +31,7 @@ if _url := environment.public_url():
     CSRF_TRUSTED_ORIGINS = [PUBLIC_ORIGIN]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _url.scheme == "https"
 
-_DOMAIN_APPS = ["accounts", "audit", "studies", "jobs", "recordings", "analysis", "mwt"]
+_DOMAIN_APPS = ["accounts", "audit", "studies", "jobs", "recordings", "analysis", "imports", "mwt"]
 INSTALLED_APPS = [
     "webapp.common",
     *(f"webapp.{app}" for app in _DOMAIN_APPS),
@@ -170,6 +170,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "StudyRole": "webapp.studies.models.StudyRole",
         "ChannelRole": "webapp.recordings.models.ROLE_CHOICES",
+        "UploadStatus": "webapp.imports.models.UploadStatus",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

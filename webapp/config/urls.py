@@ -7,9 +7,9 @@ from rest_framework.routers import SimpleRouter
 from webapp.accounts import api as accounts
 from webapp.analysis import api as analysis
 from webapp.common.views import health
+from webapp.imports import api as imports
 from webapp.jobs import api as jobs
 from webapp.mwt import api as mwt
-from webapp.recordings import api as recordings
 from webapp.studies import api as studies
 
 router = SimpleRouter(use_regex_path=False)
@@ -18,7 +18,10 @@ router.register("memberships", studies.MembershipViewSet, "membership")
 router.register("subjects", studies.SubjectViewSet, "subject")
 router.register("sessions", studies.SessionViewSet, "session")
 router.register("audit-entries", studies.AuditEntryViewSet, "audit-entry")
-router.register("recordings", recordings.RecordingViewSet, "recording")
+router.register("recordings", imports.ImportingRecordingViewSet, "recording")
+router.register("uploads", imports.UploadViewSet, "upload")
+router.register("device-profiles", imports.DeviceProfileViewSet, "device-profile")
+router.register("annotation-sets", analysis.AnnotationSetViewSet, "annotation-set")
 router.register("jobs", jobs.JobViewSet, "job")
 router.register("runs", analysis.RunViewSet, "run")
 router.register("mwt/trials", mwt.TrialViewSet, "trial")
@@ -42,5 +45,6 @@ urlpatterns = [
     path("", include("webapp.jobs.urls")),
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.analysis.urls")),
+    path("", include("webapp.imports.urls")),
     path("", include("webapp.mwt.urls")),
 ]

@@ -10,6 +10,7 @@ from django.urls import reverse
 from webapp.accounts.models import User
 from webapp.analysis.models import Run
 from webapp.common.formatting import day
+from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import JobStatus
 from webapp.mwt.models import Trial
 from webapp.recordings.models import Recording
@@ -51,6 +52,7 @@ def scoped(
 def needing_attention(user: User, study: Study | None = None) -> list[Group]:
     groups = [
         _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
+        _unfinished(scoped(user, Upload, study, Permission.COLLECT)),
         _unconfirmed(scoped(user, Recording, study, Permission.COLLECT)),
         _without_lights_out(scoped(user, Trial, study, Permission.COLLECT)),
         _due(scoped(user, Session, study, Permission.COLLECT), visible(user, Study)),
@@ -80,15 +82,31 @@ def _failed_runs(runs: QuerySet[Run]) -> Group:
     )
 
 
+def _unfinished(uploads: QuerySet[Upload]) -> Group:
+    being_read = Q(
+        status=UploadStatus.READING, job__status__in=[JobStatus.QUEUED, JobStatus.RUNNING]
+    )
+    return _group(
+        "Uploads that are not in yet",
+        "Open",
+        uploads.exclude(status=UploadStatus.IMPORTED).exclude(being_read).order_by("pk"),
+        lambda upload: (
+            str(upload.session),
+            f"Upload {upload.pk}: {upload.get_status_display().lower()}.",
+            upload.get_absolute_url(),
+        ),
+    )
+
+
 def _unconfirmed(recordings: QuerySet[Recording]) -> Group:
     return _group(
-        "Recordings waiting for channel roles",
-        "Confirm roles",
+        "Recordings to confirm",
+        "Confirm",
         recordings.filter(confirmed_at=None, set_aside_reason="").order_by("pk"),
         lambda recording: (
             str(recording.session),
-            f"Recording {recording.pk} is not scored until its roles are confirmed.",
-            reverse("recordings:confirm", args=[recording.pk]),
+            f"Recording {recording.pk} is not scored until its channels are confirmed.",
+            reverse("imports:confirm", args=[recording.pk]),
         ),
     )
 
@@ -120,6 +138,6 @@ def _due(sessions: QuerySet[Session], studies: QuerySet[Study]) -> Group:
             "Today."
             if session.date == session.owning_study.today()
             else f"Due {day(session.date)}.",
-            reverse("recordings:upload", args=[session.pk]),
+            reverse("imports:upload", args=[session.pk]),
         ),
     )

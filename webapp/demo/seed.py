@@ -105,6 +105,6 @@ def _upload_trial(
         write_trial(Path(folder) / name, plan.script(seed), seed=seed, start=start)
         recording = api.upload(session, Path(folder) / name)["id"]
     if plan.is_confirmed:
-        api.send("POST", f"recordings/{recording}/confirm/")
+        api.send("POST", f"recordings/{recording}/confirm/", profile_name="Simulator")
         for trial in api.rows(f"mwt/trials/?recording={recording}"):
             api.send("PATCH", f"mwt/trials/{trial['id']}/", lights_out_s=LIGHTS_OUT_S)

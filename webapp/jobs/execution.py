@@ -24,6 +24,7 @@ Handler = Callable[[Job, Progress], Callable[[], object] | None]
 
 HANDLERS = {
     "prepare_recording": "webapp.recordings.stores.prepare_recording",
+    "read_upload": "webapp.imports.uploads.read_in_background",
     "analysis_run": "webapp.analysis.execution.execute_run",
 }
 HEARTBEAT_INTERVAL_S = 5.0

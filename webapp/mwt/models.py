@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -52,6 +54,12 @@ class Trial(InStudy):
         onset_s = self.lights_out_s or 0.0
         end_s = self.recording.duration_s if self.lights_on_s is None else self.lights_on_s
         return Span(onset_s, min(end_s - onset_s, AASM_RULES.trial_length_s))
+
+    @property
+    def lights_out_time(self) -> datetime | None:
+        """By the device's clock, if the recording has one."""
+        start = self.recording.start
+        return start + timedelta(seconds=self.window.onset_s) if start else None
 
     def clean(self) -> None:
         if self.recording.session_id != self.session_id or self.recording.confirmed_at is None:

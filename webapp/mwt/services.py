@@ -2,6 +2,8 @@
 
 from itertools import count
 
+from django.core.exceptions import ValidationError
+
 from webapp.accounts.models import User
 from webapp.analysis.services import run_start, runs_newest_first
 from webapp.jobs.services import job_cancel
@@ -18,14 +20,31 @@ def next_trial_number(session: Session) -> int:
 
 
 def recording_adopt(recording: Recording, user: User) -> None:
-    """Make a confirmed recording the next trial, and score it unless these roles already were."""
+    """Make a confirmed recording the next trial, and score it unless that is already done."""
     session = recording.session
+    for trial in recording.mwt_trials.all():
+        _check_still_fits(trial)
     if not recording.mwt_trials.exists():
         Trial(session=session, recording=recording).store(number=next_trial_number(session))
     last = runs_newest_first(recording, SCORER).first()
-    if last is None or last.job.can_retry or last.channel_roles != recording.channel_roles():
+    if last is None or last.job.can_retry or last.is_outdated:
         parameters = last.parameters if last else None
         run_start(recording=recording, kind=SCORER, user=user, parameters=parameters)
+
+
+def _check_still_fits(trial: Trial) -> None:
+    try:
+        trial.clean()
+    except ValidationError as misfit:
+        raise ValidationError(
+            f"First change trial {trial.number}. {misfit.messages[0]}"
+        ) from misfit
+
+
+def recording_follow(recording: Recording) -> None:
+    """Bring a moved recording's trials along, with their times and notes."""
+    for trial in recording.mwt_trials.all():
+        trial.store(session=recording.session, number=next_trial_number(recording.session))
 
 
 def recording_release(recording: Recording) -> None:

@@ -6,6 +6,7 @@ from django.views.decorators.http import require_safe
 from webapp.accounts.models import SignedInRequest, User
 from webapp.audit.actor import because
 from webapp.common.forms import ReasonForm, form_page, posted
+from webapp.imports.models import UploadStatus
 from webapp.mwt import wording
 from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
@@ -39,6 +40,7 @@ def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "cautions": wording.cautions(result),
         "method": wording.METHOD,
         "timelines": timelines(result),
+        "uploads": session.uploads.exclude(status=UploadStatus.IMPORTED).order_by("pk"),
         "recordings": session.recordings.select_related("preparation").order_by("pk"),
     }
     return render(request, "mwt/session.html", context)

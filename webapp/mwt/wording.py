@@ -1,8 +1,8 @@
 """The figures in words. The page and the PDF share these, so they cannot disagree."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
 
 from signal_engine.clinical.mwt import AASM_RULES, Outcome, TrialResult
 from webapp.common.formatting import NO_VALUE, day, duration, elapsed, minutes, percent
@@ -105,21 +105,27 @@ def trial_row(scored: ScoredTrial) -> TrialRow:
 
 
 def _lights_out(trial: Trial) -> tuple[str, str]:
-    offset_s, start = trial.window.onset_s, trial.recording.start
-    if start is None:
-        text, basis = elapsed(offset_s), "into recording"
+    if (time := trial.lights_out_time) is None:
+        text, basis = elapsed(trial.window.onset_s), "into recording"
     else:
-        text, basis = f"{start + timedelta(seconds=offset_s):%H:%M:%S}", "device clock"
+        text, basis = f"{time:%H:%M:%S}", "device clock"
     return text, "assumed" if trial.lights_out_s is None else basis
 
 
 def cautions(result: SessionResult) -> list[str]:
     """What a reader must know before trusting the figures."""
-    return [
-        f"Trial {scored.trial.number}: {text}"
-        for scored in result.trials
-        for text in _trial_cautions(scored)
+    numbers_by_text = defaultdict(list)
+    for scored in result.trials:
+        for text in _trial_cautions(scored):
+            numbers_by_text[text].append(str(scored.trial.number))
+    texts = [
+        f"{'Trials' if len(numbers) > 1 else 'Trial'} {', '.join(numbers)}: {text}"
+        for text, numbers in numbers_by_text.items()
     ]
+    times = [time for scored in result.trials if (time := scored.trial.lights_out_time)]
+    if times != sorted(times):
+        texts.append("The trials are not numbered in the order in which they were recorded.")
+    return texts
 
 
 def _trial_cautions(scored: ScoredTrial) -> Iterator[str]:
@@ -130,7 +136,7 @@ def _trial_cautions(scored: ScoredTrial) -> Iterator[str]:
         yield f"The file is dated {day(recording.start_date)}, not the day of the session."
     for other in same_file_elsewhere(recording):
         yield f"The same file was also uploaded to {other.session}."
-    yield from recording.warnings
+    yield from recording.notes
     if scored.run is None or scored.result is None:
         return
     if scored.run.channel_roles != recording.channel_roles():
@@ -152,7 +158,7 @@ def _result_cautions(result: TrialResult) -> Iterator[str]:
     elif result.unscorable_while_awake_s > AASM_RULES.onset_sleep_s:
         yield f"{lost} before any sleep could not be scored, so the true latency may be shorter."
     if result.sleep_latency_s == 0:
-        yield "Sleep was scored from the first epoch. Check the time of lights-out."
+        yield "Sleep was scored from the first epoch. Check lights-out and the traces there."
 
 
 def _count(value: int | None) -> str:

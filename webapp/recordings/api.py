@@ -1,7 +1,5 @@
-from pathlib import Path
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
@@ -12,7 +10,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from device_bridge.store import TracePiece
-from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
 from webapp.common.api import json_numbers
 from webapp.recordings import selectors, serializers, services
@@ -33,7 +30,6 @@ class RecordingViewSet(ReadableViewSet):
     model = Recording
     serializer_class = serializers.RecordingSerializer
     write_permission = Permission.COLLECT
-    parent_field = "session"
     id_filters = {
         "study": Recording.study_path,
         "subject": "session__subject",
@@ -44,32 +40,6 @@ class RecordingViewSet(ReadableViewSet):
     def get_queryset(self) -> QuerySet[Recording]:
         return super().get_queryset().select_related("preparation").prefetch_related("channels")
 
-    @extend_schema(
-        request={"multipart/form-data": serializers.UploadSerializer},
-        responses={201: serializers.RecordingSerializer, 200: serializers.RecordingSerializer},
-    )
-    def create(self, request: Request) -> Response:
-        """Upload an EDF or BDF file. 200 means that the session already has this file."""
-        fields = self.validated_new_row(serializers.UploadSerializer)
-        try:
-            recording, is_new = services.recording_upload(
-                session=fields["session"],
-                path=Path(fields["file"].temporary_file_path()),
-                file_name=fields["file"].name,
-                user=self.user,
-            )
-        except InputError as refusal:
-            raise ValidationError({"file": str(refusal)}) from refusal
-        return self.respond(recording, 201 if is_new else 200)
-
-    @extend_schema(request=serializers.RolesSerializer)
-    @action(detail=True, methods=["post"])
-    def confirm(self, request: Request, pk: int) -> Response:
-        """Confirm the channels' roles. In an MWT session this adds a trial and starts its run."""
-        recording = self.get_object()
-        roles = self.validated(serializers.RolesSerializer, request.data).get("roles")
-        return self.respond(services.recording_confirm(recording, roles=roles, user=self.user))
-
     @extend_schema(request=serializers.ReasonSerializer)
     @action(detail=True, methods=["post"], url_path="set-aside")
     def set_aside(self, request: Request, pk: int) -> Response:
@@ -77,6 +47,14 @@ class RecordingViewSet(ReadableViewSet):
         recording = self.get_object()
         fields = self.validated(serializers.ReasonSerializer, request.data)
         return self.respond(services.recording_set_aside(recording, **fields))
+
+    @extend_schema(request=serializers.MoveSerializer)
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, pk: int) -> Response:
+        """Move the recording to another session of the study, with its runs and trials."""
+        recording = self.get_object()
+        fields = self.validated(serializers.MoveSerializer, request.data)
+        return self.respond(services.recording_move(recording, **fields))
 
     @extend_schema(
         parameters=[serializers.WindowSerializer], responses=serializers.TraceSerializer(many=True)

@@ -1,20 +1,23 @@
-from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 
-from webapp.recordings.models import ROLE_CHOICES, Channel
+from webapp.common.forms import ReasonForm
+from webapp.recordings.models import Recording
+from webapp.studies.models import Session
 
 
-class RolesForm(forms.Form):
-    """One choice for each channel; cleans to a single list, `roles`."""
+class MoveForm(ReasonForm):
+    field_order = ["session"]
 
-    def __init__(self, *args: Any, channels: Sequence[Channel], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, recording: Recording, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for channel in channels:
-            self.fields[f"role_{channel.position}"] = forms.ChoiceField(
-                label=f"Role of {channel.name}", choices=ROLE_CHOICES, initial=channel.role
-            )
-
-    def clean(self) -> dict[str, Any]:
-        return {"roles": [self.cleaned_data.get(name) for name in self.fields]}
+        others = Session.objects.filter(subject__study=recording.owning_study).exclude(
+            pk=recording.session_id
+        )
+        self.fields["session"] = forms.ModelChoiceField(
+            others.select_related("subject").order_by("subject__code", "date"),
+            label="To the session",
+            help_text="If it is not listed, add it on the right subject's page first.",
+        )
+        self.order_fields(self.field_order)

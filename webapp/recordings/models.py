@@ -1,9 +1,13 @@
+from collections import defaultdict
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from device_bridge.amplitudes import amplitude_doubt
+from device_bridge.corrections import rate_note, rescaled_rate_hz
 from signal_engine.core.recording import Role
 from webapp.accounts.models import User
 from webapp.jobs.models import Job
@@ -15,8 +19,12 @@ ROLE_CHOICES = [(role.value, role.label) for role in Role]
 class Recording(InStudy):
     """An uploaded file. The file itself never changes; `sha256` finds it."""
 
+    START_YEARS = range(1900, 2201)
+
     study_path = "session__subject__study"
     audit_withheld = ("file_name",)
+    # There can be thousands of gaps, and they follow from the file and `time_scale`.
+    audit_ignored = ("gaps",)
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="recordings")
     # People name files after patients, so this is treated as an identity.
@@ -30,6 +38,12 @@ class Recording(InStudy):
     duration_s = models.FloatField("duration (s)", help_text="Gaps included.")
     gaps = models.JSONField(default=list, blank=True)
     warnings = models.JSONField(default=list, blank=True)
+    # What the reader had to be told, which it needs again whenever the store is rebuilt.
+    answers = models.JSONField(default=dict, blank=True)
+    # Times and rates here are corrected ones: the file's times, multiplied by this.
+    time_scale = models.FloatField(default=1)
+    stated_start = models.CharField(max_length=32, blank=True)
+    profile_name = models.CharField("device profile", max_length=80, blank=True)
     preparation = models.OneToOneField(Job, models.PROTECT, related_name="prepared_recording")
     uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     uploaded_at = models.DateTimeField("uploaded", default=timezone.now)
@@ -52,6 +66,40 @@ class Recording(InStudy):
     def needs_confirming(self) -> bool:
         return self.confirmed_at is None and not self.set_aside_reason
 
+    @property
+    def rate_hz(self) -> float:
+        """That of the fastest channel."""
+        return max(channel.rate_hz for channel in self.channels.all())
+
+    @property
+    def stated_rate_hz(self) -> float:
+        return rescaled_rate_hz(self.rate_hz, 1 / self.time_scale)
+
+    @property
+    def notes(self) -> list[str]:
+        """The reader's repairs, then people's corrections."""
+        notes = list(self.warnings)
+        if self.time_scale != 1:
+            notes.append(rate_note(self.stated_rate_hz, self.rate_hz))
+        if self.stated_start != (self.start.isoformat() if self.start else ""):
+            stated = self.stated_start.replace("T", " ") or "none"
+            notes.append(f"The start was changed by hand; the file states {stated}.")
+        relabelled = defaultdict(list)
+        for channel in self.channels.all():
+            if channel.unit != channel.stated_unit:
+                relabelled[channel.stated_unit or "none", channel.unit or "none"].append(
+                    channel.name
+                )
+        for (old, new), names in relabelled.items():
+            notes.append(f"The unit of {', '.join(names)} was changed from {old} to {new}.")
+        return notes
+
+    def clean(self) -> None:
+        if (self.start_date is None) != (self.start_time is None):
+            raise ValidationError("Give both the start's date and its time, or neither.")
+        if self.start_date and self.start_date.year not in self.START_YEARS:
+            raise ValidationError({"start_date": "Give a date between 1900 and 2200."})
+
     def channel_roles(self) -> list[str]:
         return [channel.role for channel in self.channels.all()]
 
@@ -66,6 +114,8 @@ class Channel(InStudy):
     label = models.CharField(max_length=200, blank=True)
     role = models.CharField(max_length=20, choices=ROLE_CHOICES)
     unit = models.CharField(max_length=40, blank=True)
+    stated_unit = models.CharField(max_length=40, blank=True)
+    typical_swing = models.FloatField(null=True, blank=True)
     rate_hz = models.FloatField()
     sample_count = models.PositiveBigIntegerField()
 
@@ -83,3 +133,7 @@ class Channel(InStudy):
     @property
     def name(self) -> str:
         return self.label or f"Channel {self.position + 1}"
+
+    @property
+    def amplitude_doubt(self) -> str | None:
+        return amplitude_doubt(Role(self.role), self.unit, self.typical_swing)

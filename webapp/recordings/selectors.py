@@ -1,5 +1,7 @@
 """What may be said about a recording, and to whom."""
 
+from typing import Protocol
+
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 
@@ -9,9 +11,17 @@ from webapp.recordings.models import Recording
 from webapp.recordings.originals import original_path
 
 
-def visible_file_name(recording: Recording, *, user_id: int, sees_identities: bool) -> str | None:
+class UploadedFile(Protocol):
+    @property
+    def file_name(self) -> str: ...
+
+    @property
+    def uploaded_by_id(self) -> int: ...
+
+
+def visible_file_name(file: UploadedFile, *, user_id: int, sees_identities: bool) -> str | None:
     """Whoever uploaded a file already knows its name."""
-    return recording.file_name if sees_identities or recording.uploaded_by_id == user_id else None
+    return file.file_name if sees_identities or file.uploaded_by_id == user_id else None
 
 
 def same_file_elsewhere(recording: Recording) -> QuerySet[Recording]:

@@ -6,7 +6,7 @@ from rest_framework import serializers
 from device_bridge.limits import MAX_DURATION_S
 from webapp.common.api import FiniteFloatField
 from webapp.jobs.api import JobSerializer
-from webapp.recordings.models import ROLE_CHOICES, Channel, Recording
+from webapp.recordings.models import Channel, Recording
 from webapp.recordings.selectors import visible_file_name
 from webapp.studies.access import Permission, study_ids
 from webapp.studies.models import Session
@@ -19,18 +19,45 @@ class SpanSerializer(serializers.Serializer[Any]):
 
 
 class ChannelSerializer(serializers.ModelSerializer[Channel]):
+    amplitude_doubt = serializers.CharField(allow_null=True, help_text="Why its size looks wrong.")
+
     class Meta:
         model = Channel
-        fields = ["position", "label", "role", "unit", "rate_hz", "sample_count"]
+        fields = [
+            "position",
+            "label",
+            "role",
+            "unit",
+            "stated_unit",
+            "rate_hz",
+            "sample_count",
+            "amplitude_doubt",
+        ]
 
 
-class RecordingSerializer(serializers.ModelSerializer[Recording]):
+class FileNameMixin(serializers.Serializer[Any]):
     file_name = serializers.SerializerMethodField(
         help_text="Null unless you uploaded the file or may see identities."
     )
+
+    @cached_property
+    def _studies_with_identities(self) -> set[int]:
+        return set(study_ids(self.context["request"].user, Permission.VIEW_IDENTITIES))
+
+    def get_file_name(self, file: Any) -> str | None:
+        return visible_file_name(
+            file,
+            user_id=self.context["request"].user.pk,
+            sees_identities=file.owning_study.pk in self._studies_with_identities,
+        )
+
+
+class RecordingSerializer(FileNameMixin, serializers.ModelSerializer[Recording]):
     channels = ChannelSerializer(many=True)
     gaps = SpanSerializer(many=True)
-    warnings = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.ListField(
+        source="notes", child=serializers.CharField(), help_text="Repairs and corrections."
+    )
     preparation = JobSerializer(help_text="Traces can be read once this is done.")
 
     class Meta:
@@ -48,39 +75,20 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             "channels",
             "gaps",
             "warnings",
+            "profile_name",
             "preparation",
             "uploaded_at",
             "confirmed_at",
             "set_aside_reason",
         ]
 
-    @cached_property
-    def _studies_with_identities(self) -> set[int]:
-        return set(study_ids(self.context["request"].user, Permission.VIEW_IDENTITIES))
-
-    def get_file_name(self, recording: Recording) -> str | None:
-        return visible_file_name(
-            recording,
-            user_id=self.context["request"].user.pk,
-            sees_identities=recording.owning_study.pk in self._studies_with_identities,
-        )
-
-
-class UploadSerializer(serializers.Serializer[Any]):
-    session = VisibleRelatedField(queryset=Session.objects.all())
-    file = serializers.FileField(allow_empty_file=True)
-
-
-class RolesSerializer(serializers.Serializer[Any]):
-    roles = serializers.ListField(
-        child=serializers.ChoiceField(ROLE_CHOICES),
-        required=False,
-        help_text="One for each channel, in order. Leave out to accept the inferred roles.",
-    )
-
 
 class ReasonSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=300)
+
+
+class MoveSerializer(ReasonSerializer):
+    session = VisibleRelatedField(queryset=Session.objects.all())
 
 
 class WindowSerializer(serializers.Serializer[Any]):

@@ -1,86 +1,64 @@
-"""A recording's way in: upload, then confirmation of its channels' roles."""
+"""What can be done to a recording once it is in."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import asdict
-from pathlib import Path
+from math import isclose
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from device_bridge import read_recording
-from signal_engine.core import recording as engine
+from device_bridge.corrections import rescaled_rate_hz, time_scale_for
 from signal_engine.core.errors import InputError
 from webapp.accounts.models import User
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
-from webapp.jobs.services import job_enqueue
-from webapp.recordings.models import Channel, Recording
-from webapp.recordings.originals import keep_original
+from webapp.recordings.models import Recording
 from webapp.studies.models import Session
 
 
-def recording_upload(
-    *, session: Session, path: Path, file_name: str, user: User
-) -> tuple[Recording, bool]:
-    """Return the recording and whether it is new: a session takes the same file only once.
-
-    The file is read before anything is kept, so a refusal leaves nothing behind.
-    """
-    content = read_recording(path)
-    if not content.channels:
-        raise InputError("The file holds annotations but no signals.")
-    sha256 = keep_original(path)
-    with write_transaction():
-        if existing := session.recordings.filter(sha256=sha256).first():
-            return existing, False
-        title = f"Preparing a recording of {session.subject}"
-        job = job_enqueue(
-            study=session.owning_study, kind="prepare_recording", title=title, user=user
-        )
-        recording = Recording(session=session, uploaded_by=user, preparation=job).store(
-            file_name=re.sub(r"[\x00-\x1f\x7f]", "", file_name)[-255:] or "recording",
-            sha256=sha256,
-            size_bytes=path.stat().st_size,
-            format=content.format,
-            start_date=content.start and content.start.date(),
-            start_time=content.start and content.start.time(),
-            duration_s=content.duration_s,
-            gaps=[asdict(gap) for gap in content.gaps],
-            warnings=list(content.warnings),
-        )
-        Channel.objects.bulk_create(
-            _channel(recording, *each) for each in enumerate(content.channels)
-        )
-    return recording, True
-
-
-def _channel(recording: Recording, position: int, channel: engine.Channel) -> Channel:
-    return Channel(
-        recording=recording,
-        position=position,
-        label=channel.label,
-        role=channel.role.value,
-        unit=channel.unit,
-        rate_hz=channel.rate_hz,
-        sample_count=len(channel.samples),
-    )
+@write_transaction()
+def channels_describe(
+    recording: Recording, *, roles: Sequence[str] | None, units: Sequence[str] | None
+) -> None:
+    """None leaves them as they are. A unit relabels the numbers; it does not convert them."""
+    channels = list(recording.channels.all())
+    for name, values in (("role", roles), ("unit", units)):
+        if values is None:
+            continue
+        if len(values) != len(channels):
+            message = (
+                f"Give one {name} for each of the {len(channels)} channels, not {len(values)}."
+            )
+            raise ValidationError({f"{name}s": message})
+        for channel, value in zip(channels, values, strict=True):
+            if getattr(channel, name) != value:
+                channel.store(**{name: value})
 
 
 @write_transaction()
-def recording_confirm(
-    recording: Recording, *, roles: Sequence[str] | None, user: User
-) -> Recording:
-    """Fix the roles (None keeps them) and hand the recording to its session's protocol."""
-    channels = list(recording.channels.all())
-    if roles is not None:
-        if len(roles) != len(channels):
-            message = f"Give one role for each of the {len(channels)} channels, not {len(roles)}."
-            raise ValidationError({"roles": message})
-        for channel, role in zip(channels, roles, strict=True):
-            if channel.role != role:
-                channel.store(role=role)
+def rate_correct(recording: Recording, rate_hz: float) -> float:
+    """Take the fastest channel to be at `rate_hz`. Returns what times were multiplied by."""
+    recording.refresh_from_db()
+    if rate_hz == recording.rate_hz:
+        return 1
+    try:
+        factor = time_scale_for(recording.rate_hz, rate_hz, recording.duration_s)
+    except InputError as refusal:
+        raise ValidationError({"rate_hz": str(refusal)}) from refusal
+    time_scale = recording.stated_rate_hz / rate_hz
+    for channel in recording.channels.all():
+        channel.store(rate_hz=rescaled_rate_hz(channel.rate_hz, factor))
+    recording.store(
+        time_scale=1 if isclose(time_scale, 1) else time_scale,
+        duration_s=round(recording.duration_s * factor, 9),
+        gaps=[{key: seconds * factor for key, seconds in gap.items()} for gap in recording.gaps],
+    )
+    return factor
+
+
+@write_transaction()
+def recording_confirm(recording: Recording, user: User) -> Recording:
+    """Accept the recording as it is now described, and hand it to its session's protocol."""
     recording.store(confirmed_at=timezone.now(), set_aside_reason="")
     import_string(recording.session.protocol_entry.on_recording_confirmed)(recording, user)
     return recording
@@ -92,4 +70,19 @@ def recording_set_aside(recording: Recording, *, reason: str) -> Recording:
     with because(reason):
         recording.store(confirmed_at=None, set_aside_reason=reason)
         import_string(recording.session.protocol_entry.on_recording_set_aside)(recording)
+    return recording
+
+
+@write_transaction()
+def recording_move(recording: Recording, *, session: Session, reason: str) -> Recording:
+    """Take a file to the session it belongs to, with its runs, annotations and trials."""
+    if session.owning_study != recording.owning_study:
+        raise ValidationError({"session": "A recording can only be moved within its study."})
+    if session.protocol != recording.session.protocol:
+        raise ValidationError({"session": "Choose a session under the same protocol."})
+    if session.recordings.filter(sha256=recording.sha256).exists():
+        raise ValidationError({"session": f"{session} already has this file."})
+    with because(reason):
+        recording.store(session=session)
+        import_string(session.protocol_entry.on_recording_moved)(recording)
     return recording

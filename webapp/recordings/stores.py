@@ -1,13 +1,16 @@
 """Each original's signal store, built when it is first needed and again if it goes missing."""
 
+import hashlib
+import json
 from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
 
 from device_bridge import read_recording
+from device_bridge.questions import Answers
 from device_bridge.store import STORE_FORMAT_VERSION, SignalStore, build_store
-from signal_engine.core.results import Progress
+from signal_engine.core.results import Progress, part_of
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.jobs.models import Job, JobStatus
@@ -18,24 +21,30 @@ from webapp.recordings.originals import intact_original
 _open = lru_cache(maxsize=32)(SignalStore)
 
 
-def store_folder(recording: Recording) -> Path:
+def store_folder(sha256: str, answers: Answers) -> Path:
+    """The same file read with other answers has other samples or times, so another store."""
+    name = sha256
+    if answers:
+        name += "-" + hashlib.sha256(json.dumps(answers, sort_keys=True).encode()).hexdigest()[:16]
     stores: Path = settings.HOME.stores
-    return stores / f"v{STORE_FORMAT_VERSION}" / recording.sha256
+    return stores / f"v{STORE_FORMAT_VERSION}" / name
 
 
-def ensure_store(recording: Recording, progress: Progress) -> SignalStore:
+def ensure_store(recording: Recording, progress: Progress, time_scale: float = 1) -> SignalStore:
     """For workers: building can take minutes."""
-    folder = store_folder(recording)
+    folder = store_folder(recording.sha256, recording.answers)
     if not folder.is_dir():
-        build_store(read_recording(intact_original(recording.sha256)), folder, progress)
-    return _open(folder)
+        original = intact_original(recording.sha256)
+        content = read_recording(original, recording.answers, part_of(progress, 0, 0.3))
+        build_store(content, folder, part_of(progress, 0.3, 1))
+    return _open(folder, time_scale)
 
 
 def ready_store(recording: Recording) -> SignalStore | None:
     """For requests: the store if it is there. If it has been deleted, a worker is asked for it."""
-    folder = store_folder(recording)
+    folder = store_folder(recording.sha256, recording.answers)
     if folder.is_dir():
-        return _open(folder)
+        return _open(folder, recording.time_scale)
     with write_transaction(), because("The signal store was missing."):
         job = recording.preparation
         job.refresh_from_db()

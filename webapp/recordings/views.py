@@ -9,11 +9,10 @@ from webapp.accounts.models import SignedInRequest
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
 from webapp.recordings import selectors, services
-from webapp.recordings.forms import RolesForm
+from webapp.recordings.forms import MoveForm
 from webapp.recordings.models import Recording
-from webapp.recordings.preview import PREVIEW_S, preview_lines
 from webapp.studies.access import Access, Permission, fetch
-from webapp.studies.models import Session, Study
+from webapp.studies.models import Study
 
 
 def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
@@ -52,30 +51,6 @@ def recording_list(request: SignedInRequest, pk: int) -> HttpResponse:
     return render(request, "recordings/list.html", {"access": access, "listing": listing})
 
 
-@require_safe
-def upload(request: SignedInRequest, pk: int) -> HttpResponse:
-    """The page's script sends the file to the API, to be able to show progress."""
-    session, access = fetch(request.user, Session, pk, Permission.COLLECT)
-    return render(request, "recordings/upload.html", {"access": access, "session": session})
-
-
-def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
-    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
-    channels = list(recording.channels.all())
-    form = RolesForm(posted(request), channels=channels)
-    lines = preview_lines(recording)
-    return form_page(
-        request,
-        form,
-        partial(services.recording_confirm, recording, user=request.user),
-        then=recording.session.get_absolute_url(),
-        template="recordings/confirm.html",
-        rows=[(each, lines.get(each.position), form[f"role_{each.position}"]) for each in channels],
-        preview_s=PREVIEW_S,
-        **recording_context(recording, access),
-    )
-
-
 def set_aside(request: SignedInRequest, pk: int) -> HttpResponse:
     recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
     return form_page(
@@ -89,6 +64,23 @@ def set_aside(request: SignedInRequest, pk: int) -> HttpResponse:
         lead="It stops counting towards the session's results. The file and its runs are kept.",
         action="Set aside",
         is_destructive=True,
+        back=recording.get_absolute_url(),
+        section="recordings",
+    )
+
+
+def move(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
+    return form_page(
+        request,
+        MoveForm(posted(request), recording=recording),
+        partial(services.recording_move, recording),
+        then=lambda moved: moved.session.get_absolute_url(),
+        saved="The recording was moved.",
+        access=access,
+        title=f"Move recording {recording.pk}",
+        lead=f"It is now under {recording.session}. Its runs, annotations and trials go with it.",
+        action="Move",
         back=recording.get_absolute_url(),
         section="recordings",
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Protocol:
-    """The `on_` hooks run in the transaction that confirms the recording or sets it aside.
+    """The `on_` hooks run in the transaction that confirms, sets aside or moves a recording.
 
     `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording.
     """
@@ -15,6 +15,7 @@ class Protocol:
     session_url_name: str
     on_recording_confirmed: str
     on_recording_set_aside: str
+    on_recording_moved: str
     recording_marks: str
 
 
@@ -25,6 +26,7 @@ PROTOCOLS = {
         session_url_name="mwt:session",
         on_recording_confirmed="webapp.mwt.services.recording_adopt",
         on_recording_set_aside="webapp.mwt.services.recording_release",
+        on_recording_moved="webapp.mwt.services.recording_follow",
         recording_marks="webapp.mwt.results.recording_marks",
     ),
 }

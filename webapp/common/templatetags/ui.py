@@ -10,7 +10,16 @@ from webapp.common import formatting
 
 register = template.Library()
 
-for _format in ("day", "duration", "elapsed", "exact_moment", "minutes", "moment", "percent"):
+for _format in (
+    "day",
+    "duration",
+    "elapsed",
+    "exact_moment",
+    "minutes",
+    "moment",
+    "percent",
+    "significant",
+):
     register.filter(_format, getattr(formatting, _format))
 
 

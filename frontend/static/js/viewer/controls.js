@@ -97,13 +97,18 @@ export function connectControls(scene, change) {
   }
   document.addEventListener("keydown", (event) => {
     const action = ACTION_BY_KEY[event.key] ?? ACTION_BY_KEY[event.key.toLowerCase()];
-    const isTyping = event.target === position || event.target === pageLength;
+    const isTyping = event.target === position || event.target instanceof HTMLSelectElement;
     if (!action || isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     change(actions(scene, event.shiftKey)[action]);
   });
   pageLength.addEventListener("change", () => {
     change(zoomed(scene.view, pageLengthsS(scene)[pageLength.selectedIndex]));
+  });
+  document.getElementById("annotation-set")?.addEventListener("change", () => {
+    const query = new URLSearchParams(location.search);
+    query.set("annotations", byId("annotation-set", HTMLSelectElement).value);
+    location.search = String(query);
   });
   negativeUp.addEventListener("change", () => change({ isNegativeUp: negativeUp.checked }));
   clockTime.addEventListener("change", () => change({ showsClock: clockTime.checked }));

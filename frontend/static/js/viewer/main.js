@@ -6,6 +6,7 @@ import { byId, pageData } from "../dom.js";
 import { onThemeChange, palette } from "../theme.js";
 import { connectControls, pageLengthsS, showViewInControls, startFor } from "./controls.js";
 import { fillEventList, markEventsInView } from "./event-list.js";
+import { drawImported } from "./imported.js";
 import { drawLanes, drawOverview } from "./lanes.js";
 import { plotWidth } from "./plot.js";
 import { loadFindings, loadTraces } from "./source.js";
@@ -18,7 +19,7 @@ const problem = byId("viewer-problem", HTMLElement);
 /** @type {Scene} */
 const scene = {
   setup: pageData("viewer-setup"),
-  findings: { events: [], series: null },
+  findings: { events: [], imported: [], series: null },
   view: { startS: 0, pageS: 30, gain: 1, isNegativeUp: true, showsClock: false },
   colours: palette(),
 };
@@ -60,6 +61,8 @@ async function drawPage() {
   isLoading = false;
   // Traces and lanes are drawn together, from the view the traces were fetched for.
   drawTraces(tracesCanvas, { ...scene, view }, traces);
+  if (scene.setup.importedUrl)
+    drawImported(byId("imported", HTMLCanvasElement), { ...scene, view });
   drawLanes(byId("lanes", HTMLCanvasElement), { ...scene, view });
   if (view !== scene.view) return drawPage();
   viewer.ariaBusy = "false";

@@ -42,10 +42,13 @@ export function loadTraces({ tracesUrl }, startS, pageS, columns) {
  * @param {Setup} setup
  * @returns {Promise<Findings>}
  */
-export async function loadFindings({ eventsUrl, seriesUrl }) {
-  if (!eventsUrl || !seriesUrl) return { events: [], series: null };
-  const [events, series] = await Promise.all([loadEvents(eventsUrl), getJson(seriesUrl)]);
-  return { events, series: series[0] ?? null };
+export async function loadFindings({ eventsUrl, importedUrl, seriesUrl }) {
+  const [events, imported, series] = await Promise.all([
+    eventsUrl ? loadEvents(eventsUrl) : [],
+    importedUrl ? loadEvents(importedUrl) : [],
+    seriesUrl ? getJson(seriesUrl) : [],
+  ]);
+  return { events, imported, series: series[0] ?? null };
 }
 
 /**

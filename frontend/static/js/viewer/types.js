@@ -5,7 +5,7 @@
  * @typedef {{onset_s: number, duration_s: number}} Span
  * @typedef {Span & {label: string, confidence: number | null}} ScoredEvent
  * @typedef {{name: string, step_s: number, values: (number | null)[]}} Series
- * @typedef {{events: ScoredEvent[], series: Series | null}} Findings
+ * @typedef {{events: ScoredEvent[], imported: ScoredEvent[], series: Series | null}} Findings
  *
  * @typedef {object} Setup
  * @property {number} durationS
@@ -16,6 +16,7 @@
  * @property {number | null} threshold
  * @property {string} tracesUrl
  * @property {string | null} eventsUrl
+ * @property {string | null} importedUrl
  * @property {string | null} seriesUrl
  *
  * @typedef {{onset_s: number, step_s: number, values_per_step: number, values: (number | null)[]}} Piece

@@ -1,13 +1,16 @@
-"""A few seconds of each channel, to judge its role by eye before the store is built."""
+"""A few seconds of each channel, to judge its role by eye."""
 
 import numpy as np
 
 from device_bridge import read_recording
+from device_bridge.corrections import rescaled
 from device_bridge.store.extremes import bin_extremes
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Span
+from webapp.imports.uploads import READ_AT_ONCE_BYTES
 from webapp.recordings.models import Recording
 from webapp.recordings.originals import original_path
+from webapp.recordings.stores import ready_store
 
 PREVIEW_S = 10
 _COLUMNS = 400
@@ -15,11 +18,19 @@ _COLUMNS = 400
 
 def preview_lines(recording: Recording) -> dict[int, str]:
     """SVG polyline points in a 100 × 100 box, by channel position; "" where there is no signal."""
+    return dict(enumerate(map(_line, _channels(recording))))
+
+
+def _channels(recording: Recording) -> tuple[Channel, ...]:
+    if store := ready_store(recording):
+        return store.recording.channels
+    if recording.size_bytes > READ_AT_ONCE_BYTES:
+        return ()
     try:
-        channels = read_recording(original_path(recording.sha256)).channels
+        content = read_recording(original_path(recording.sha256), recording.answers)
     except InputError:
-        return {}
-    return {position: _line(channel) for position, channel in enumerate(channels)}
+        return ()
+    return rescaled(content, recording.time_scale).channels
 
 
 def _line(channel: Channel) -> str:

@@ -1,0 +1,98 @@
+"""Annotation sets: making them, and what may be said of imported ones."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import F, Max, Min, QuerySet
+
+from device_bridge.formats.stages import stage_of
+from signal_engine.core import results
+from signal_engine.core.recording import Annotation
+from webapp.analysis.models import AnnotationSet, Event
+from webapp.audit.actor import because
+from webapp.audit.trail import write_transaction
+from webapp.common.formatting import duration
+from webapp.recordings.models import Recording
+from webapp.studies.access import Access, Permission
+
+_LABEL_LENGTH = 1000
+# Scorers leave out a last, partial epoch, so that much of a shortfall is no disagreement.
+_EPOCH_S = 30
+_ROUNDING_S = 1
+
+# Labels that cannot name anyone: trigger codes, lights, and the usual names of events.
+_HARMLESS_LABEL = re.compile(
+    r"\d{1,3}|lights?[ _-]?(on|off|out)|eyes?[ _-]?(open|closed)|(micro)?sleep|unscor(ed|able)"
+    r"|arousal|artefact|artifact|seizure|seiz|sz(_[a-z]{1,4})*|bckg|blink|(spo2 )?desaturation"
+    r"|((obstructive|central|mixed) )?(apno?ea|hypopno?ea)",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+@write_transaction()
+def annotation_set_create(
+    events: Iterable[results.Event | Annotation], **fields: Any
+) -> AnnotationSet:
+    annotation_set = AnnotationSet().store(**fields)
+    rows = (
+        Event(
+            annotation_set=annotation_set,
+            onset_s=event.onset_s,
+            duration_s=event.duration_s,
+            label=event.label[:_LABEL_LENGTH],
+            may_identify=bool(annotation_set.source_sha256) and _may_identify(event.label),
+            confidence=event.confidence,
+            channels=list(event.channels),
+        )
+        for event in events
+    )
+    Event.objects.bulk_create(rows, batch_size=2000)
+    return annotation_set
+
+
+def _may_identify(label: str) -> bool:
+    return stage_of(label) is None and not _HARMLESS_LABEL.fullmatch(label)
+
+
+def annotation_set_withdraw(annotation_set: AnnotationSet, *, reason: str) -> AnnotationSet:
+    with because(reason):
+        return annotation_set.store(withdrawn_reason=reason)
+
+
+def with_extent(sets: QuerySet[AnnotationSet]) -> QuerySet[AnnotationSet]:
+    """Adds `first_s` and `last_s`, which spares `mismatches` a query for each set."""
+    return sets.annotate(
+        first_s=Min("events__onset_s"), last_s=Max(F("events__onset_s") + F("events__duration_s"))
+    )
+
+
+def imported_sets(recording: Recording) -> QuerySet[AnnotationSet]:
+    """Those that are not withdrawn, newest first."""
+    sets = recording.annotation_sets.filter(withdrawn_reason="").exclude(source_sha256="")
+    return sets.order_by("-pk")
+
+
+def readable_events(annotation_set: AnnotationSet, access: Access) -> tuple[QuerySet[Event], int]:
+    """The events that this user may read, and how many are withheld from them."""
+    events = annotation_set.events.order_by("onset_s", "pk")
+    if annotation_set.text_is_cleared or access.allows(Permission.VIEW_IDENTITIES):
+        return events, 0
+    return events.filter(may_identify=False), events.filter(may_identify=True).count()
+
+
+def mismatches(annotation_set: AnnotationSet) -> list[str]:
+    """Where the set and its recording disagree in length. Nothing is ever trimmed to fit."""
+    spanned: Any = annotation_set
+    if not hasattr(spanned, "last_s"):
+        spanned = with_extent(AnnotationSet.objects.filter(pk=annotation_set.pk)).get()
+    length_s, scored_s = annotation_set.recording.duration_s, annotation_set.scored_duration_s
+    lasts = f"the recording lasts {duration(length_s)}"
+    texts = []
+    if scored_s is not None and not -_EPOCH_S < scored_s - length_s < _EPOCH_S:
+        texts.append(f"The scoring covers {duration(scored_s)}, but {lasts}. Is it the right one?")
+    elif (spanned.last_s or 0) > length_s + _ROUNDING_S:
+        texts.append(f"The events run on to {duration(spanned.last_s)}, but {lasts}.")
+    if (spanned.first_s or 0) < -_ROUNDING_S:
+        texts.append(f"The events begin {duration(-spanned.first_s)} before the recording does.")
+    return texts

@@ -1,0 +1,1 @@
+"""`auricle benchmark`: speed and memory, as ratios from one run."""

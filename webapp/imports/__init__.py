@@ -1,0 +1,1 @@
+"""How files get in: resumable uploads, reading, the import page and device profiles."""
