@@ -26,6 +26,7 @@ class TrialScript:
     asleep: Sequence[Span] = ()
     electrode_off: Sequence[Span] = ()
     alpha_hz: float = 10.0
+    lights_out_s: float | None = None
 
 
 def simulate_trial(script: TrialScript, *, seed: int) -> dict[str, Signal]:
@@ -58,7 +59,9 @@ def write_trial(path: Path, script: TrialScript, *, seed: int, start: datetime) 
         for label, values in simulate_trial(script, seed=seed).items()
     ]
     about = edfio.Recording(startdate=start.date(), equipment_code="Auricle_simulator")
-    edfio.Edf(signals, recording=about, starttime=start.time(), annotations=()).write(path)
+    at_s = script.lights_out_s
+    notes = [] if at_s is None else [edfio.EdfAnnotation(at_s, None, "Lights off")]
+    edfio.Edf(signals, recording=about, starttime=start.time(), annotations=notes).write(path)
 
 
 def _eeg(random: np.random.Generator, asleep: Signal, alpha_hz: float, alpha_uv: float) -> Signal:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from device_bridge.corrections import rescaled
 from device_bridge.store.extremes import bin_extremes
-from device_bridge.store.layout import CHUNK_LENGTH, LEVEL_BINS, STORE_FORMAT_VERSION, array_name
+from device_bridge.store.layout import LEVEL_BINS, STORE_FORMAT_VERSION, array_name
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
 
@@ -46,8 +46,9 @@ class _StoredArray:
 
     def __getitem__(self, index: slice, /) -> NDArray[np.float32]:
         start, stop, step = index.indices(len(self))
-        number, first = divmod(start, CHUNK_LENGTH)
-        if start <= stop <= (number + 1) * CHUNK_LENGTH:
+        length = self.array.chunks[0]
+        number, first = divmod(start, length)
+        if start <= stop <= (number + 1) * length:
             return _chunk(self, number)[first : first + stop - start : step].copy()
         return np.asarray(self.array[index], np.float32)
 
@@ -55,7 +56,8 @@ class _StoredArray:
 @lru_cache(maxsize=_CHUNKS_CACHED)
 def _chunk(stored: _StoredArray, number: int) -> NDArray[np.float32]:
     """Page after page, and segment after segment, falls in the same chunk."""
-    return np.asarray(stored.array[number * CHUNK_LENGTH : (number + 1) * CHUNK_LENGTH], np.float32)
+    length = stored.array.chunks[0]
+    return np.asarray(stored.array[number * length : (number + 1) * length], np.float32)
 
 
 class SignalStore:

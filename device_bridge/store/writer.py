@@ -10,9 +10,10 @@ import zarr
 
 from device_bridge.store.extremes import bin_extremes
 from device_bridge.store.layout import (
-    CHUNK_LENGTH,
+    EXTREMES_PER_CHUNK,
     LEVEL_BINS,
     LEVEL_FACTOR,
+    SAMPLES_PER_CHUNK,
     STORE_FORMAT_VERSION,
     array_name,
 )
@@ -63,9 +64,11 @@ class _ChannelWriter:
 
     @staticmethod
     def _create(group: zarr.Group, name: str, shape: tuple[int, ...]) -> zarr.Array[Any]:
-        chunks = (min(CHUNK_LENGTH, max(shape[0], 1)), *shape[1:])
+        longest = SAMPLES_PER_CHUNK if len(shape) == 1 else EXTREMES_PER_CHUNK
+        chunks = (min(longest, max(shape[0], 1)), *shape[1:])
+        # Uncompressed: zstd saves under half the disk on EEG and nearly triples the time to build.
         return group.create_array(
-            name, shape=shape, chunks=chunks, dtype="float32", fill_value=np.nan
+            name, shape=shape, chunks=chunks, dtype="float32", fill_value=np.nan, compressors=None
         )
 
     def write_piece(self, start: int) -> None:

@@ -42,13 +42,14 @@
   [*#card.name #card.version* is #card.evidence. #card.purpose]
   set text(size: 8.5pt)
   list(..card.limits)
+  par(card.evaluation)
+  let baselines = card.figures.map(each => each.baseline).dedup().join("; ")
+  let measure(each) = box[#each.measure *#two-places(each.value)* (#two-places(each.baseline_value))]
   data-table(
-    columns: (3fr, 3fr, auto, auto, 2.4fr),
-    align: (left, left, right, right, left),
-    ("Data, from unseen subjects", "Measure", "Model", "Baseline", "The baseline is"),
-    card.figures.enumerate().map(((index, each)) => (
-      if index > 0 and card.figures.at(index - 1).data == each.data { "" } else { each.data },
-      each.measure, strong(two-places(each.value)), two-places(each.baseline_value), each.baseline,
+    columns: (2fr, 3fr),
+    ("Tested on", [Result (and that of the trivial rule “#baselines”)]),
+    card.figures.map(each => each.data).dedup().map(data => (
+      data, card.figures.filter(each => each.data == data).map(measure).join("; "),
     )),
   )
 }

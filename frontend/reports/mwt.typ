@@ -52,7 +52,7 @@
 
 #if data.models.len() > 0 [
   // The first page answers the clinical question; its grounds start on a page of their own.
-  #context if here().page() == 1 { pagebreak() }
+  #pagebreak(weak: true)
   == Evidence for the model
   #for card in data.models { model-evidence(card) }
 

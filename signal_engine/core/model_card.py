@@ -30,7 +30,7 @@ class Dataset:
 
 @dataclass(frozen=True)
 class Figure:
-    """One measurement on unseen subjects, beside what a trivial rule scores on the same data."""
+    """One measurement on subjects outside training, beside a trivial rule's on the same data."""
 
     data: str
     measure: str
@@ -56,6 +56,10 @@ class ModelCard:
     limits: tuple[str, ...]
     rebuild_command: str
     sha256: str
+
+    @property
+    def baselines(self) -> list[str]:
+        return list(dict.fromkeys(figure.baseline for figure in self.figures))
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": CARD_FORMAT_VERSION, **asdict(self)}

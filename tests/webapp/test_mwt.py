@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from tests.pdf import pdf_text
-from tests.recordings import noise_file, trial_file
+from tests.recordings import noise_file, scoring_file, trial_file
 from tests.webapp.calls import patch, post
 from webapp.analysis.models import Event
 from webapp.audit.models import AuditEntry
@@ -65,6 +65,7 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
         assert words in pdf
     assert pdf.count("not a medical device") == 1
     assert recording.sha256 in pdf
+    assert "Page 2 of 2" in pdf
     assert AuditEntry.objects.latest("pk").action == "downloaded"
 
 
@@ -101,6 +102,19 @@ def test_missing_lights_out_is_flagged_until_it_is_entered(lab, coordinator, edf
     edit(coordinator, trial, basis="elapsed", lights_out_s="0:00")
     assert results(lab, coordinator)["cautions"] == []
     assert "Trials without lights-out" not in coordinator.get("/").text
+
+
+def test_noted_lights_out_is_offered_but_counts_only_once_saved(lab, coordinator, edf):
+    recording = lab.scored(edf)
+    lab.upload(
+        scoring_file(edf.with_name("s.edf"), (30.5, 0, "Lights Off")), recording=str(recording.pk)
+    )
+    trial = recording.mwt_trials.get()
+
+    offered = coordinator.get(reverse("mwt:trial_edit", args=[trial.pk])).context["form"].initial
+    assert (offered["lights_out_s"], recording.mwt_trials.get().lights_out_s) == ("09:00:30", None)
+    edit(coordinator, trial, **offered)
+    assert trial.lights_out_s == 30.5
 
 
 def test_clock_times_pass_midnight(lab, coordinator, tmp_path):

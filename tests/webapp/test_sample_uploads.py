@@ -12,7 +12,7 @@ from webapp.analysis.models import AnnotationSet, Event
 from webapp.recordings.models import Recording
 from webapp.recordings.stores import ready_store
 
-REFUSED = {"edf_zero_records.edf": "contains no data", "mindmonitor_1hz.csv": "a second"}
+REFUSED = {"edf_zero_records.edf": "contains no data"}
 ASKED = {"openbci_2014_sd_converted.txt": ("rate_hz", "250")}
 
 
@@ -59,6 +59,9 @@ def check_recording(recording, expected, name):
         assert [each.rate_hz for each in recording.channels.all()] == pytest.approx(
             expected["rates_hz"]
         ), name
+    if name == "mindmonitor_1hz.csv":
+        assert set(recording.channel_roles()) == {"other"}
+        assert "not usable EEG" in recording.notes[0]
     if expected["gaps"] is not None:
         assert len(channels[0].segments) == len(expected["gaps"]) + 1, name
     values, first = channels[0].samples[:].astype(float), expected["first_channel"]

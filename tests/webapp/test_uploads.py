@@ -6,6 +6,7 @@ from datetime import timedelta
 from io import BytesIO
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from tests.webapp.calls import begin_upload, post, send_chunk, upload_file
@@ -178,6 +179,21 @@ def test_missing_rate_is_asked_for_without_sending_the_file_again(
     assert (recording.rate_hz, recording.duration_s) == (125, 16)
     traces = coordinator.get(f"/api/v1/recordings/{recording.pk}/traces/").json()
     assert traces[0]["pieces"][0]["step_s"] == 1 / 125
+
+
+def test_whole_file_route_returns_the_question_and_takes_its_answer(lab, coordinator):
+    def send(**answers):
+        fields = {
+            "session": lab.session.pk,
+            "file": SimpleUploadedFile("a.csv", NO_RATE),
+            **answers,
+        }
+        return coordinator.post("/api/v1/recordings/", fields)
+
+    asked, answered = send(), send(**{"answers.rate_hz": "125"})
+
+    assert (asked.status_code, asked.json()["question"]["key"]) == (400, "rate_hz")
+    assert (answered.status_code, answered.json()["duration_s"]) == (201, 16)
 
 
 def test_profile_answers_for_the_same_device_only(lab, coordinator):

@@ -37,7 +37,7 @@ class DemoTrial:
         if self.electrode_off_min:
             first, last = self.electrode_off_min
             off.append(Span(LIGHTS_OUT_S + first * 60, (last - first) * 60))
-        return TrialScript(end_s, asleep, off, alpha_hz=float(random.uniform(9.3, 10.7)))
+        return TrialScript(end_s, asleep, off, float(random.uniform(9.3, 10.7)), LIGHTS_OUT_S)
 
 
 @dataclass(frozen=True)

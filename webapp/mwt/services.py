@@ -5,6 +5,8 @@ from itertools import count
 from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import User
+from webapp.analysis.annotations import imported_sets
+from webapp.analysis.models import Event
 from webapp.analysis.services import run_start, runs_newest_first
 from webapp.jobs.services import job_cancel
 from webapp.mwt.models import Trial
@@ -17,6 +19,17 @@ SCORER = "microsleep"
 def next_trial_number(session: Session) -> int:
     taken = set(session.mwt_trials.values_list("number", flat=True))
     return next(number for number in count(1) if number not in taken)
+
+
+def noted_lights_out_s(recording: Recording) -> float | None:
+    """When the imported annotations say the lights went out, if they say so just once."""
+    notes = Event.objects.filter(
+        annotation_set__in=imported_sets(recording),
+        label__iregex=r"^lights?[ _-]?(off|out)(@@.*)?$",
+        onset_s__range=(0, recording.duration_s),
+    )
+    onsets_s = {round(note.onset_s): note.onset_s for note in notes}
+    return onsets_s.popitem()[1] if len(onsets_s) == 1 else None
 
 
 def recording_adopt(recording: Recording, user: User) -> None:

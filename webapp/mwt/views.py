@@ -12,7 +12,7 @@ from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
 from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
-from webapp.mwt.services import next_trial_number
+from webapp.mwt.services import next_trial_number, noted_lights_out_s
 from webapp.mwt.timeline import timelines
 from webapp.recordings.models import Recording
 from webapp.studies.access import Access, Permission, fetch
@@ -61,10 +61,16 @@ def trial_add(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def trial_edit(request: SignedInRequest, pk: int) -> HttpResponse:
     trial, access = fetch(request.user, Trial, pk, Permission.COLLECT)
-    return _trial_form(request, trial, access, title=str(trial))
+    hint = ""
+    if trial.lights_out_s is None and (noted_s := noted_lights_out_s(trial.recording)) is not None:
+        trial.lights_out_s = noted_s
+        hint = " Lights-out is filled in from its annotations; check it and save."
+    return _trial_form(request, trial, access, title=str(trial), hint=hint)
 
 
-def _trial_form(request: SignedInRequest, trial: Trial, access: Access, title: str) -> HttpResponse:
+def _trial_form(
+    request: SignedInRequest, trial: Trial, access: Access, title: str, hint: str = ""
+) -> HttpResponse:
     return form_page(
         request,
         TrialForm(posted(request), trial=trial),
@@ -73,7 +79,7 @@ def _trial_form(request: SignedInRequest, trial: Trial, access: Access, title: s
         saved="The trial was saved.",
         access=access,
         title=title,
-        lead=extent(trial.recording),
+        lead=extent(trial.recording) + hint,
         back=trial.session.get_absolute_url(),
         remove_url=trial.pk and reverse("mwt:trial_remove", args=[trial.pk]),
         section="sessions",

@@ -81,9 +81,7 @@ function shapesOf({ end_min: endMin, sleep_onset_min: onsetMin }, colours) {
   const shapes = [{ ...after, fillcolor: faded(colours.unscorable, 0.1) }];
   if (onsetMin !== null) {
     const line = { color: colours.text, width: 1, dash: "dot" };
-    const label = { text: "Sleep onset ", textposition: "middle", textangle: 0, xanchor: "right" };
-    const side = onsetMin < lengthMin / 10 ? { ...label, text: "" } : label;
-    shapes.push({ type: "line", x0: onsetMin, x1: onsetMin, line, label: side });
+    shapes.push({ type: "line", x0: onsetMin, x1: onsetMin, line });
   }
   return shapes;
 }
