@@ -16,6 +16,7 @@ from device_bridge.limits import MAX_FILE_BYTES
 from device_bridge.questions import Answers, QuestionError
 from device_bridge.tables import NotTextError, open_table
 from device_bridge.tables.encoding import marked_encoding
+from device_bridge.tables.layout import is_comment
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Recording
 from signal_engine.core.results import Progress, ignore_progress
@@ -108,9 +109,9 @@ def _read_table(file: Path, head_text: str, answers: Answers, progress: Progress
 
 
 def _has_few_numbers(text: str) -> bool:
-    lines = list(filter(str.strip, text.splitlines()))
+    lines = [line for line in text.splitlines() if line.strip() and not is_comment(line)]
     numbered = sum(bool(re.search(r"(^|[,;\t|])[\s\"+-]*\d", line)) for line in lines)
-    return 2 * numbered < len(lines)
+    return 2 * numbered < len(lines) - 2 or not numbered
 
 
 def _not_a_recording(description: str = "") -> InputError:

@@ -44,4 +44,4 @@ def _root(events: Iterator[tuple[str, Element]]) -> Element:
 
 
 def text_of(parent: Element, path: str) -> str:
-    return (parent.findtext(path) or "").strip()
+    return " ".join((parent.findtext(path) or "").split())

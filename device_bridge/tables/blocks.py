@@ -56,18 +56,18 @@ class Block:
     def numbers(self, column: int) -> NDArray[np.float64]:
         """NaN where the value is missing."""
         cells = self.texts(column)
-        if (values := self._plain_numbers(cells)) is not None:
+        if (values := self._plain_numbers(cells, column)) is not None:
             return values
         read = self.table.number_in
         numbered = zip(cells, self.lines.tolist(), strict=True)
         return np.array([read(cell.strip(), line, column) for cell, line in numbered], np.float64)
 
-    def _plain_numbers(self, cells: list[str]) -> NDArray[np.float64] | None:
+    def _plain_numbers(self, cells: list[str], column: int) -> NDArray[np.float64] | None:
         """The quick way, for a column that has nothing but bare numbers and blanks."""
         text = "\0".join(cells)
         if "_" in text:  # Python would take it for a digit separator
             return None
-        if ("," in text or "." in text) and self.table.decimal_mark == COMMA:
+        if ("," in text or "." in text) and self.table.decimal_marks.of(column) == COMMA:
             if "." in text:
                 return None
             cells = text.replace(",", ".").split("\0")

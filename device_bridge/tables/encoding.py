@@ -37,6 +37,7 @@ _CODE_PAGES = {
     "cp950": "Traditional Chinese",
     "cp949": "Korean",
 }
+_ALIASES = {"windows-31j": "cp932", "shift_jis": "cp932", "gb2312": "gb18030"}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 # Other code pages read as Windows-1252 give runs of accents, capitals or signs inside words.
@@ -58,10 +59,11 @@ def find_encoding(path: Path, answers: Answers, notes: Notes, declared: str = ""
     if marked:
         return marked
     words = _words_beyond_ascii(path)
-    if 2 * sum(_decoded(word, "utf-8") is not None for word in words) >= len(words):
+    if 2 * sum(map(is_utf8, words)) >= len(words):
         return "utf-8"
+    declared = _ALIASES.get(declared.lower(), declared)
     with suppress(LookupError, ValueError):
-        if declared and b"<a>".decode(declared) == "<a>" and _decoded(b" ".join(words), declared):
+        if declared and b"<a>".decode(declared) == "<a>" and not _is_unicode(declared):
             return declared
     return _code_page(words, answers, notes)
 
@@ -91,11 +93,12 @@ def _words_beyond_ascii(path: Path) -> list[bytes]:
     return list(words)[:_WORDS_JUDGED]
 
 
-def _decoded(raw: bytes, encoding: str) -> str | None:
-    try:
-        return raw.decode(encoding)
-    except UnicodeError:
-        return None
+def _is_unicode(encoding: str) -> bool:
+    return codecs.lookup(encoding).name.startswith(("utf", "ascii", "idna", "unicode", "raw"))
+
+
+def is_utf8(raw: bytes) -> bool:
+    return raw.isascii() or raw.decode("utf-8", "ignore").encode() == raw
 
 
 def _code_page(words: list[bytes], answers: Answers, notes: Notes) -> str:

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from device_bridge.questions import Answers, answer_to
 from device_bridge.tables.names import unit_of
 from device_bridge.tables.numbers import COMMA, decimal_question, is_missing, readings
-from device_bridge.tables.records import SPACES, Row, split_line
+from device_bridge.tables.records import MAX_LINES_A_CELL, SPACES, Row, split_line
 from device_bridge.tables.times import clock_s, moments
 
 _HEAD_LINES = 200
@@ -17,6 +18,7 @@ _JUDGED_CELLS = 100
 
 # On a tie the earlier one wins. A comma and a space separate numbers that have decimal commas.
 _SEPARATORS = ("\t", ";", ",", "|", ", ", SPACES)
+_OPENS_A_CELL = re.compile(r'(^|[,;\t|]) ?"')
 _ONE_COLUMN = "\x1f"
 _COMMENT = re.compile(r'\s*"?(?:%|#(?!N/A|[A-Z/0]+!)|//|```|sep=.?"?\W*$)')
 
@@ -49,7 +51,7 @@ def is_comment(line: str) -> bool:
 
 
 def find_layout(lines: list[str], answers: Answers) -> Layout:
-    numbered = enumerate(lines, start=1)
+    numbered = _with_quotes_closed(lines)
     content = (each for each in numbered if each[1].strip(' \t;,|"') and not is_comment(each[1]))
     head = list(islice(content, _HEAD_LINES))
     separator = _separator(head, answers)
@@ -62,7 +64,10 @@ def find_layout(lines: list[str], answers: Answers) -> Layout:
         body = [row for row in rows if row.line > header.line]
     units = body.pop(0) if header and body and _is_units(body[0]) else None
     above = units or header
-    first_line = above.line + 1 if above else body[0].line if body else len(lines) + 1
+    if above:
+        first_line = above.line + dict(head).get(above.line, "").count("\n") + 1
+    else:
+        first_line = body[0].line if body else len(lines) + 1
     usual_cells = _commonest([len(row.cells) for row in body])
     extents = [row.extent for row in body if len(row.cells) == usual_cells]
     return Layout(
@@ -75,6 +80,18 @@ def find_layout(lines: list[str], answers: Answers) -> Layout:
         usual_cells=usual_cells,
         has_values=2 * sum(any(map(_is_datum, row.filled)) for row in body) >= len(body),
     )
+
+
+def _with_quotes_closed(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Number the lines, and join those of a cell that was wrapped over several."""
+    first = 0
+    while first < len(lines):
+        stop = first + 1
+        if lines[first].count('"') % 2 and _OPENS_A_CELL.search(lines[first]):
+            following = range(stop, min(len(lines), stop + MAX_LINES_A_CELL))
+            stop = next((at + 1 for at in following if lines[at].count('"') % 2), stop)
+        yield first + 1, "\n".join(lines[first:stop])
+        first = stop
 
 
 def _commonest(counts: list[int]) -> int:

@@ -1,6 +1,7 @@
 """How readers word refusals and collect warnings."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from signal_engine.core.errors import InputError
@@ -38,7 +39,7 @@ class Notes:
 
 def one_line(text: str, max_characters: int) -> str:
     """Make text from a file fit to store and show."""
-    text = _UNPRINTABLE.sub(" ", text).strip()
+    text = unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", text).strip()[: 4 * max_characters])
     return text if len(text) <= max_characters else f"{text[: max_characters - 1]}…"
 
 

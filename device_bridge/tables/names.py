@@ -32,7 +32,7 @@ _MAX_CHARACTERS = 200
 
 def unit_of(text: str) -> str:
     """The usual ASCII spelling of a unit such as “[µV]” or “seconds”; blank if it is none."""
-    plain = unicodedata.normalize("NFKC", text).strip("()[] ").casefold()
+    plain = unicodedata.normalize("NFKC", text).strip("()[] ").replace(" ", "").casefold()
     return _UNIT_BY_SPELLING.get(plain.replace("μ", "u").replace("ω", "ohm"), "")
 
 

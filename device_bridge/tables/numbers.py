@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from device_bridge.questions import DECIMAL_MARK, Answers, Question, answer_to
@@ -12,8 +12,8 @@ from device_bridge.tables.records import Row
 POINT, COMMA = "point", "comma"
 
 _MAX_CHARACTERS = 64
-_CELLS_SEARCHED = 200_000
-_VOTES_NEEDED = 50
+_CELLS_SURVEYED, _CELLS_SEARCHED = 20_000, 200_000
+_MANY = 50
 _MISSING = re.compile(
     r"|-+|[–—?.]|n/?a|[+-]?nan|null|none|#n/a|#(div/0|value|num|ref|null)!|[+-]?(inf|infinity|∞)",
     re.IGNORECASE,
@@ -54,33 +54,54 @@ def decimal_question(example: str, line: int) -> Question:
     )
 
 
-def find_decimal_mark(rows: Iterable[Row], separator: str, answers: Answers, notes: Notes) -> str:
-    """Settled by the cells that have one reading; asked if there are only those with two."""
-    votes: Counter[str] = Counter()
-    doubtful: list[tuple[int, Row]] = []
-    columns_with_integers = set()
-    searched = 0
-    for row in rows:
+class DecimalMarks:
+    """Each column's decimal mark, settled by the cells that have only one reading."""
+
+    def __init__(self, rows: Iterable[Row], separator: str, answers: Answers, notes: Notes) -> None:
+        self._separator, self._answers, self._notes = separator, answers, notes
+        self._votes: defaultdict[int, Counter[str]] = defaultdict(Counter)
+        self._doubtful: defaultdict[int, list[Row]] = defaultdict(list)
+        self._with_integers: set[int] = set()
+        self._marks: dict[int, str] = {}
+        searched = 0
+        for row in rows:
+            self._survey(row)
+            searched += len(row.cells)
+            if searched >= (_CELLS_SURVEYED if self._votes else _CELLS_SEARCHED):
+                break
+
+    def _survey(self, row: Row) -> None:
         for column, cell in enumerate(row.cells):
             values = readings(cell)
             if len(values) == 1:
-                votes.update(values.keys())
+                self._votes[column].update(values.keys())
             elif len(set(values.values())) == 2:
-                doubtful.append((column, row))
+                self._doubtful[column].append(row)
             elif any(values.values()):
-                columns_with_integers.add(column)
-        searched += len(row.cells)
-        if votes.total() >= _VOTES_NEEDED or searched >= _CELLS_SEARCHED:
-            break
-    if votes or not doubtful:
-        return COMMA if votes[COMMA] > votes[POINT] else POINT
-    column, row = doubtful[0]
-    written = COMMA if "," in row.cells[column] else POINT
-    # Points between thousands come from the spreadsheets that separate cells with semicolons.
-    if written == POINT and separator != ";":
-        return POINT
-    always_marked = columns_with_integers.isdisjoint(each for each, _ in doubtful)
-    if always_marked and len(doubtful) >= _VOTES_NEEDED and not answers.get(DECIMAL_MARK):
-        notes.add(f"Every {written} is followed by three digits, and was read as a decimal mark.")
-        return written
-    return answer_to(decimal_question(row.cells[column], row.line), answers)
+                self._with_integers.add(column)
+
+    def of(self, column: int) -> str:
+        if column not in self._marks:
+            self._marks[column] = self._settle(column)
+        return self._marks[column]
+
+    def _settle(self, column: int) -> str:
+        own = self._votes.get(column)
+        votes = own or sum(self._votes.values(), Counter())
+        usual = COMMA if votes[COMMA] > votes[POINT] else POINT
+        doubtful = self._doubtful.get(column)
+        if own or not doubtful:
+            return usual
+        example = doubtful[0].cells[column]
+        written = COMMA if "," in example else POINT
+        # Between thousands a mark would be absent from the smaller numbers.
+        is_always_marked = column not in self._with_integers
+        if votes and (written == usual or not is_always_marked):
+            return usual
+        # Points between thousands come from the spreadsheets that put semicolons between cells.
+        if not votes and written == POINT and self._separator != ";":
+            return POINT
+        if is_always_marked and len(doubtful) >= _MANY and not self._answers.get(DECIMAL_MARK):
+            self._notes.add(f"A {written} before three last digits was read as a decimal mark.")
+            return written
+        return answer_to(decimal_question(example, doubtful[0].line), self._answers)

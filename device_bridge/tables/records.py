@@ -9,7 +9,7 @@ from device_bridge.tables.messages import line_error
 SPACES = " "
 """The separator of columns that are set apart by any run of blanks."""
 
-_MAX_LINES_A_CELL = 50
+MAX_LINES_A_CELL = 50
 
 
 class Row(NamedTuple):
@@ -44,7 +44,7 @@ def split_rows(lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row
     for number, text in remaining:
         while (cells := _split(text, separator)) is None:
             following = next(remaining, None)
-            if following is None or following[0] - number > _MAX_LINES_A_CELL:
+            if following is None or following[0] - number > MAX_LINES_A_CELL:
                 raise line_error(number, "a quotation mark is opened and not closed")
             text += f"\n{following[1]}"
         if not cells and "\n" in text:

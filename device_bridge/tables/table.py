@@ -131,9 +131,9 @@ class Table:
         raise line_error(row.line, cause)
 
     @cached_property
-    def decimal_mark(self) -> str:
-        rows = self._all_rows()
-        return numbers.find_decimal_mark(rows, self.layout.separator, self.answers, self.notes)
+    def decimal_marks(self) -> numbers.DecimalMarks:
+        separator = self.layout.separator
+        return numbers.DecimalMarks(self._all_rows(), separator, self.answers, self.notes)
 
     def number(self, row: Row, column: int | None) -> float | None:
         """None if the value is missing."""
@@ -143,9 +143,14 @@ class Table:
         values = numbers.readings(cell)
         if not values and numbers.is_missing(cell):
             return None
+        if not values and (unit := self.unit(column)):
+            bare, stated = split_unit(re.sub(r"(?<=\d) ?([^\d.,]+)$", r"(\1)", cell[:80]))
+            values = numbers.readings(bare) if stated == unit else {}
         if not values or not all(map(isfinite, values.values())):
             raise self.cell_error(cell, line, column, "a number")
-        return values[self.decimal_mark] if len({*values.values()}) > 1 else values.popitem()[1]
+        if len({*values.values()}) > 1:
+            return values[self.decimal_marks.of(column)]
+        return values.popitem()[1]
 
     def moment(
         self, row: Row, column: int | None, time_column: int | None = None
@@ -162,6 +167,8 @@ class Table:
 
     def moment_in(self, cell: str, line: int, column: int) -> datetime | None:
         values = times.moments(cell)
+        if not values and (moment := times.spreadsheet_moment(cell)):
+            return moment
         if not values and numbers.is_missing(cell):
             return None
         if len(values) == 2 and values[times.DAY_FIRST] == values[times.MONTH_FIRST]:

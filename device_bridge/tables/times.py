@@ -13,6 +13,7 @@ DAY_S = 86400
 EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 (recordings keep their local clock, without a zone)
 
 _MAX_CHARACTERS = 64
+_SPREADSHEET_DAYS_TO_1970 = 25569
 _MONTHS = (
     "jan|ene", "feb|fev", "mar|mrz", "apr|avr|abr", "ma[iy]", "jun|juin", "jul|juil", "aug|aou|ago",
     "sep", "o[ck]t", "nov", "de[cz]|dic",
@@ -122,6 +123,14 @@ def find_date_order(rows: Iterable[Row], column: int, line: int, answers: Answer
         ((DAY_FIRST, "the day, as in 31/12/2024"), (MONTH_FIRST, "the month, as in 12/31/2024")),
     )
     return answer_to(question, answers)
+
+
+def spreadsheet_moment(cell: str) -> datetime | None:
+    """A date that lost its format in a spreadsheet: a count of days, from 1982 to 2064."""
+    if not re.fullmatch(r"[345]\d{4}([.,]\d{1,20})?", cell):
+        return None
+    days = float(cell.replace(",", ".")) - _SPREADSHEET_DAYS_TO_1970
+    return EPOCH + timedelta(milliseconds=round(days * DAY_S * 1000))
 
 
 def epoch_s(moment: datetime) -> float:

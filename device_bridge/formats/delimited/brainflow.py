@@ -7,7 +7,7 @@ from device_bridge.formats.delimited.plan import Plan, exg_signals
 from device_bridge.formats.delimited.stamps import Form, Stamps
 from device_bridge.formats.timing.axis import nearest_hz
 from device_bridge.questions import EXG_CHANNELS, Question, answer_to, answered_rate_hz
-from device_bridge.tables import Table, line_error
+from device_bridge.tables import Table
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,12 @@ _BOARD_BY_TIME_COLUMN = {
     33: _Board("a FreeEEG32", 32, (512,)),
 }
 _RATE_TOLERANCE = 0.2
-_SPLIT_DECIMALS = re.compile(r"(-?\d+,\d{6},){4}")
 
 
 def brainflow_plan(table: Table) -> Plan | None:
     width = table.layout.width
     if not table.sample or width < 4 or not all(map(str.isdigit, table.layout.names)):
         return None
-    _refuse_clashing_commas(table)
     # The marker follows the timestamp, except in files from before there were markers.
     found = (Stamps.in_column(table, column) for column in (width - 2, width - 1))
     stamps = next((each for each in found if each and each.form is Form.UNIX), None)
@@ -60,26 +58,6 @@ def brainflow_plan(table: Table) -> Plan | None:
 
 def _begins_with_count(table: Table) -> bool:
     return all(re.fullmatch(r"\d+([.,]0*)?", row.cell(0)) for row in table.sample[:20])
-
-
-def _refuse_clashing_commas(table: Table) -> None:
-    """Some locales write 1,5 for 1.5, and early releases put commas between cells as well."""
-    if table.layout.separator != ",":
-        return
-    rows = table.sample[:50]
-    if any("." in cell for row in rows for cell in row.cells):
-        return
-    is_ragged = len({len(row.cells) for row in rows[:-1]}) > 1
-    has_unix_time = any(re.fullmatch(r"1\d{9}", cell) for cell in rows[0].cells[-5:])
-    is_padded = any(re.fullmatch(r"0\d+", cell) for row in rows for cell in row.cells)
-    if (has_unix_time and (is_ragged or is_padded)) or (
-        is_padded and _SPLIT_DECIMALS.match(",".join(rows[0].cells))
-    ):
-        raise line_error(
-            rows[0].line,
-            "commas both separate the cells and mark decimals, so the columns cannot be told "
-            "apart. Save the file with tabs between cells, or with decimal points",
-        )
 
 
 def _described_board(table: Table, most_channels: int) -> _Board:

@@ -5,6 +5,7 @@ from device_bridge.formats.delimited.stamps import Stamps
 from device_bridge.formats.timing.axis import nearest_hz
 from device_bridge.questions import answered_rate_hz
 from device_bridge.tables import Table
+from device_bridge.tables.numbers import readings
 from signal_engine.core.recording import Role
 
 _ELECTRODES = ("tp9", "af7", "af8", "tp10")
@@ -50,7 +51,10 @@ def muse_lsl_plan(table: Table) -> Plan | None:
     columns = [at for at, key in enumerate(table.keys) if key in inputs]
     if not {"timestamps", *_ELECTRODES} <= set(table.keys):
         return None
-    if len(list(filter(None, table.keys))) > 1 + len(columns) + len(markers):
+    numeric = {
+        at for row in table.sample[:1] for at, cell in enumerate(row.cells) if readings(cell)
+    }
+    if numeric - {table.column("timestamps"), *columns, *markers}:
         return None  # some other montage that includes these electrodes
     require_rows(table)
     stamps = Stamps.in_column(table, table.column("timestamps"))

@@ -76,13 +76,7 @@ def _channel_count(table: Table, stamps: dict[Form, Stamps], rate_hz: float | No
     if not 1 <= count <= columns:
         cause = f"it has {max(0, columns)} values after the counter, for {count:g} channels"
         raise line_error(table.sample[0].line, cause)
-    if table.layout.separator == "," and columns >= 2 * count + 3 and _has_no_decimals(table):
-        raise line_error(table.sample[0].line, "commas both separate the cells and mark decimals")
     return int(count)
-
-
-def _has_no_decimals(table: Table) -> bool:
-    return not any("." in cell and ":" not in cell for cell in table.sample[0].cells)
 
 
 def _start(stamps: dict[Form, Stamps]) -> datetime | None:

@@ -101,12 +101,17 @@ def _looks_timed(table: Table, column: int) -> bool:
     return bool(stamps.early_pace and stamps.early_pace.is_even)
 
 
+def _is_numeric(cell: str) -> bool:
+    """Loosely, so that numbers in a form that is not read are refused, not dropped as text."""
+    return bool(readings(cell) or re.fullmatch(r"\W{0,2}\d[\d.,]{0,40}(\W| ?\w{1,4})?", cell))
+
+
 def _signals(table: Table, columns: set[int]) -> tuple[Signal, ...]:
     signals: list[Signal] = []
     left_out = []
     for column in sorted(columns):
         cells, name = _cells(table, column), table.name(column)
-        is_text = sum(bool(readings(cell)) for cell in cells) < 0.2 * len(cells)
+        is_text = sum(map(_is_numeric, cells)) < 0.2 * len(cells)
         if is_text or (name and _IDENTIFIER.fullmatch(table.keys[column])):
             left_out.append(str(column + 1))
         elif cells or name or not table.layout.names:

@@ -11,7 +11,7 @@ from device_bridge.formats.delimited.plan import Plan, no_data
 from device_bridge.formats.delimited.stamps import Unbroken
 from device_bridge.formats.spill import Spill, storable
 from device_bridge.formats.timing.axis import inferred_rate_hz, onset_of, segments_between
-from device_bridge.formats.timing.clock import Clock, find_pace, fit_stretches, mean_rate_hz
+from device_bridge.formats.timing.clock import Clock, clock_of, fit_stretches, mean_rate_hz
 from device_bridge.formats.timing.counter import counted_breaks, find_counting
 from device_bridge.limits import MAX_CHANNELS
 from device_bridge.questions import answered_rate_hz
@@ -108,8 +108,7 @@ class _Rows:
 
     def _rate_and_breaks(self) -> tuple[float, dict[int, int | None]]:
         times_s, counter = self._timing.column(0), self._timing.column(1)
-        pace = find_pace(times_s)
-        clock = Clock(times_s, pace) if pace else None
+        clock = clock_of(times_s)
         rate_hz = self._plan.rate_hz
         if rate_hz and (counting := find_counting(counter)):
             if clock:

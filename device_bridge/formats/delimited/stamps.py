@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 from device_bridge.formats.timing.clock import Pace, find_pace
 from device_bridge.tables import Row, Table, times
 from device_bridge.tables.blocks import Block
+from device_bridge.tables.layout import is_value
 from device_bridge.tables.names import SECONDS_BY_UNIT
 from device_bridge.tables.numbers import is_missing, readings
 
+_JUDGED_ROWS = 100
 _IN_UTC = "The file gives no local time, so the start is in UTC."
 
 
@@ -38,20 +41,21 @@ class Stamps:
 
     @classmethod
     def in_column(cls, table: Table, column: int | None) -> Self | None:
-        """None if the column does not begin with a timestamp."""
-        first = next((row for row in table.sample if not is_missing(row.cell(column))), None)
+        """None if the column holds no timestamps."""
+        present = (row for row in table.sample if not is_missing(row.cell(column)))
+        first = next((row for row in islice(present, 3) if is_value(row.cell(column))), None)
         if column is None or first is None:
             return None
         cell = first.cell(column)
         if readings(cell):
             if unit_s := times.unix_scale_s(table.number(first, column) or 0):
                 return cls(table, column, first, Form.UNIX, unit_s)
-            unit_s = SECONDS_BY_UNIT.get(table.unit(column))
+            unit_s = SECONDS_BY_UNIT.get(table.unit(column)) or _day_s(table, column)
             form = Form.ELAPSED if unit_s else Form.BARE_NUMBER
             return cls(table, column, first, form, unit_s or 1.0)
         if times.clock_s(cell) is not None:
             return cls(table, column, first, Form.CLOCK)
-        return cls(table, column, first, Form.DATE_TIME) if times.moments(cell) else None
+        return cls(table, column, first, Form.DATE_TIME)
 
     @property
     def wrap_s(self) -> float | None:
@@ -105,6 +109,14 @@ class Stamps:
         return (
             times.EPOCH + timedelta(seconds=seconds) if times.unix_scale_s(seconds) == 1 else None
         )
+
+
+def _day_s(table: Table, column: int) -> int | None:
+    """A day, if the numbers are a spreadsheet's dates. As seconds they would rise too slowly."""
+    cells = (row.cell(column) for row in table.sample[:_JUDGED_ROWS])
+    dates = list(filter(None, map(times.spreadsheet_moment, cells)))
+    rises_slowly = len(dates) > 2 and dates[-1] - dates[0] < timedelta(seconds=2 * len(dates))
+    return times.DAY_S if rises_slowly else None
 
 
 class Unbroken:

@@ -7,6 +7,7 @@ from math import isfinite
 from typing import BinaryIO
 
 from device_bridge.limits import MAX_CHANNELS
+from device_bridge.tables.encoding import is_utf8
 from signal_engine.core.errors import InputError
 
 _BLOCK_BYTES = 256
@@ -64,10 +65,6 @@ def is_edf(head: bytes) -> bool:
         return True
     is_text_table = b"\n" in head[:168] and not re.match(rb"(\d\d\D){2}\d{4}\D", head[168:])
     return head[:8].strip(b" \0") == b"0" and not is_text_table
-
-
-def is_utf8(raw: bytes) -> bool:
-    return raw.isascii() or raw.decode("utf-8", "ignore").encode() == raw
 
 
 def decode_text(raw: bytes) -> str:

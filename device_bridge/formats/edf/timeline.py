@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from device_bridge.formats.checks import check_count
-from device_bridge.formats.edf.header import SignalHeader, decode_text, is_utf8
+from device_bridge.formats.edf.header import SignalHeader, decode_text
 from device_bridge.formats.edf.records import Records
 from device_bridge.limits import MAX_ANNOTATIONS, MAX_GAPS
+from device_bridge.tables.encoding import is_utf8
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Annotation
 from signal_engine.core.results import Progress

@@ -64,13 +64,13 @@ class EventTimes:
         cell = row.cell(column)
         if is_missing(cell) or self._clock_s(cell) is not None:
             return self._clock_s(cell)
-        if readings(cell):
+        if readings(cell) and not self._counts_days:
             value = self._table.number(row, column) or 0.0
             if (unit_s := times.unix_scale_s(value)) is None:
                 return self.length_s(row, column)
             self._table.notes.add("The times are Unix times, so the start was taken to be in UTC.")
             return self._since_start_s(datetime.fromtimestamp(value * unit_s, UTC))
-        if not times.moments(cell):
+        if not times.moments(cell) and not self._counts_days:
             raise self._table.cell_error(cell, row.line, column, "a time")
         moment = self._table.moment(row, column)
         return self._since_start_s(moment) if moment else None
@@ -111,6 +111,15 @@ class EventTimes:
     @cached_property
     def _cells(self) -> list[str]:
         return [row.cell(self._column) for row in self._table.sample]
+
+    @cached_property
+    def _counts_days(self) -> bool:
+        """As seconds, a spreadsheet's dates would put every event in the same moment."""
+        dates = [times.spreadsheet_moment(cell) for cell in self._cells]
+        known = set(filter(None, dates))
+        if None in dates or len(known) < 2 or self._table.unit(self._column):
+            return False
+        return max(known) - min(known) < timedelta(days=2) and max(map(len, self._cells)) > 10
 
     @cached_property
     def _short_times_are_minutes(self) -> bool:

@@ -1,7 +1,7 @@
 """What a column of timestamps says about the rate and about breaks in the recording."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -125,6 +125,17 @@ class Stretch:
     sample_count: int
     first_s: float
     period_s: float
+
+
+def clock_of(times_s: Samples) -> Clock | None:
+    """None if the timestamps do not advance at any one rate."""
+    pace = find_pace(times_s)
+    if pace is None or pace.is_even:
+        return Clock(times_s, pace) if pace else None
+    # Stalls and part-filled packets bias the mean step, but not a line through all timestamps.
+    rough = Clock(times_s, pace)
+    rate_hz = mean_rate_hz(fit_stretches(rough, list(rough.breaks())))
+    return Clock(times_s, replace(pace, period_s=1 / rate_hz))
 
 
 def fit_stretches(clock: Clock, breaks: list[int]) -> list[Stretch]:

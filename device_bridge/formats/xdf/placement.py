@@ -8,9 +8,8 @@ from typing import Self
 
 from device_bridge.formats.checks import check_rate
 from device_bridge.formats.timing.clock import (
-    Clock,
     Stretch,
-    find_pace,
+    clock_of,
     fit_stretches,
     mean_rate_hz,
 )
@@ -36,12 +35,11 @@ class Placement:
     def of(cls, stream: Stream, notes: Notes) -> Self:
         times_s, name = recorder_times_s(stream), quoted(stream.name)
         nominal_s = 1 / max(stream.nominal_rate_hz, 1e-9)
-        pace = find_pace(times_s) if len(times_s) > 3 else None
-        if pace is None:
+        clock = clock_of(times_s) if len(times_s) > 3 else None
+        if clock is None:
             first_s = float(times_s[:1][0])
             stretches, breaks = [Stretch(0, len(times_s), first_s, nominal_s)], {}
         else:
-            clock = Clock(times_s, pace)
             breaks = clock.breaks()
             stretches = fit_stretches(clock, list(breaks))
         if backward := sum(lost_s < 0 for lost_s in breaks.values()):
