@@ -141,12 +141,17 @@ def _is_one_column(head: list[tuple[int, str]], answers: Answers) -> bool:
 
 
 def _body_start(rows: list[Row]) -> int | None:
-    """The first row that is surely data. A name and a value alone may be a note above it."""
+    """The first row that is surely data, and not a title or a note that has a number in it."""
     usual = _commonest([len(row.filled) for row in rows])
+    full_names = (at for at, row in enumerate(rows) if len(row.filled) >= usual and _is_names(row))
+    names_at = next(full_names, 0) if usual > 2 else 0
     for index, row in enumerate(rows):
         filled = row.filled
-        needed = min(usual, 3) if filled and is_value(filled[0]) else max(usual, 3)
-        if len(filled) >= needed and any(map(is_value, filled)):
+        if filled and is_value(filled[0]):
+            is_data = len(filled) >= min(usual, 3)
+        else:
+            is_data = len(filled) >= max(usual, 3) and not index < names_at < _JUDGED_LINES
+        if is_data and any(map(is_value, filled)):
             return index
     return None
 

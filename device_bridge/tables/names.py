@@ -27,6 +27,7 @@ _BRACKETED = re.compile(r"(.*)[(\[](?:in )?([^()\[\]]*)[)\]]", re.DOTALL)
 
 # A lone letter after a space is more often part of the name, as in "ECG V".
 _SUFFIXED = re.compile(r"(.+?)(?: in |[_/](?=.)| (?=..)| (?=[sS]$))([^_/ ]+)", re.DOTALL)
+_JOINED = re.compile(r"(.*[a-z])(Seconds|Secs?|Ms|Millis)")
 _MAX_CHARACTERS = 200
 
 
@@ -39,7 +40,7 @@ def unit_of(text: str) -> str:
 def split_unit(name: str) -> tuple[str, str]:
     """Split “C3 (µV)” or “onset_ms” into name and unit."""
     plain = unicodedata.normalize("NFKC", name[:_MAX_CHARACTERS])
-    for pattern in (_BRACKETED, _SUFFIXED):
+    for pattern in (_BRACKETED, _SUFFIXED, _JOINED):
         if (parts := pattern.fullmatch(plain)) and (unit := unit_of(parts[2])):
             return parts[1], unit
     return plain, ""

@@ -23,6 +23,9 @@ from signal_engine.core.results import Progress, ignore_progress
 _SAMPLE_ROWS = 4000
 _SAMPLE_CELLS = 200_000
 _ROWS_SEARCHED = 50_000
+
+# In hertz or seconds, and not one such as 1,000 that has two readings.
+_STATED_NUMBER = r"(?<!-)(?!\d+,\d{3}\b)(\d+(?:[.,]\d+)?)(?![.,:]?\d| ?(?:khz|ms|min|h\b|hour))"
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 
 
@@ -69,7 +72,7 @@ class Table:
 
     def stated(self, name_pattern: str) -> float | None:
         """The number in a line above the header such as “# duration = 301.00 secs”."""
-        pattern = rf"\b(?:{name_pattern})\b[\W_]{{0,8}}(?:hz\W{{0,8}})?(?<!-)(\d+(?:[.,]\d+)?)"
+        pattern = rf"\b(?:{name_pattern})\b[\W_]{{0,8}}(?:hz\W{{0,8}})?{_STATED_NUMBER}"
         for line in self.layout.preamble:
             if found := re.search(pattern, line[:200], re.IGNORECASE):
                 return float(found[1].replace(",", "."))

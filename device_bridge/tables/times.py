@@ -26,11 +26,15 @@ _MOMENT = re.compile(
     r"(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})\.?[-/., ] ?(\d{1,4})"
     r"(?:(?:t|,? +|_)(\d[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?)?"
 )
+_DAYS = re.compile(r"(\d{1,3}) days?,? ([\d:.]+)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")
 
 
 def clock_s(cell: str, *, short_is_minutes: bool = False) -> float | None:
     """Seconds in hh:mm:ss, which may pass 24 h. Two parts are hh:mm, unless they have decimals."""
+    if days := _DAYS.fullmatch(cell) if "day" in cell else None:
+        rest_s = clock_s(days[2])
+        return None if rest_s is None else int(days[1]) * DAY_S + rest_s
     parts = _CLOCK.fullmatch(cell)
     if parts is None or (":" not in cell and parts[3] is None):
         return None

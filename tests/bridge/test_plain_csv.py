@@ -31,8 +31,10 @@ EVEN = [index / 100 for index in range(400)]
         ("", lambda s: f"{s:.6f}", None),
         ("timestamp", lambda s: round((START_UNIX_S + 3600 + s) * 1e3), START),
         ("ts", lambda s: round((START_UNIX_S + 3600 + s) * 1e9), START),
+        ("millis", lambda s: round(1000 * s), None),
         ("Uhrzeit", lambda s: local(s)[11:], None),
         ("Time", lambda s: local(s)[14:], None),
+        ("", lambda s: f"0 days 00:00:{s:09.6f}", None),
         ("Date/Time", local, START),
         ("time", lambda s: local(s).replace(" ", "T") + "+05:30", START),
         ("time", lambda s: f"{45364.5 + s / 86400:.10f}", None),
@@ -54,6 +56,29 @@ def test_rate_and_gaps_follow_from_any_form_of_time(read, name, spell, start):
 def test_rounded_times_give_the_rate_and_no_gaps(read, rate_hz, decimals):
     recording = read(plain([f"{index / rate_hz:.{decimals}f}" for index in range(3000)], "t (s)"))
     assert (recording.channels[0].rate_hz, recording.gaps) == (rate_hz, ())
+
+
+def test_frequent_single_losses_are_gaps_not_a_slower_rate(read):
+    kept = np.flatnonzero(np.random.default_rng(1).random(3000) > 0.05)
+    recording = read(plain([f"{index / 250:.3f}" for index in kept]))
+
+    assert recording.channels[0].rate_hz == 250
+    assert len(recording.gaps) == np.sum(np.diff(kept) > 1)
+
+
+@pytest.mark.parametrize("packet", [12, 120])
+def test_packets_stamped_as_they_are_unpacked_give_the_rate_and_real_gaps(read, packet):
+    indices = [*range(2400), *range(4800, 7200)]
+    times = [START_UNIX_S + n // packet * packet / 250 + n % packet * 2e-5 for n in indices]
+    recording = read(plain([f"{time:.6f}" for time in times]))
+
+    assert recording.channels[0].rate_hz == 250
+    assert gaps_in_samples(recording) == [(2400, pytest.approx(2400, abs=3))]
+
+
+def test_first_column_that_names_a_signal_is_one_even_if_it_rises_evenly(read):
+    recording = read(lines([["Cuff", "Pleth"], *([time, 1.5] for time in EVEN)]), rate_hz="100")
+    assert [each.label for each in recording.channels] == ["Cuff", "Pleth"]
 
 
 def test_change_of_zone_offset_is_no_gap(read):
@@ -105,6 +130,11 @@ def test_rate_that_nothing_states_is_asked(read, content, first):
 def test_rate_stated_above_the_header_is_used_and_an_answer_ignored(read):
     recording = read("# Sampling Rate (Hz):= 500.00\n# C3,C4\n1.5,2\n3,4\n5,6\n", rate_hz="1")
     assert [(each.label, each.rate_hz) for each in recording.channels] == [("C3", 500), ("C4", 500)]
+
+
+@pytest.mark.parametrize("note", ["Heart rate: 72", "Sample rate: 1 kHz", "Sample rate: 1,000 Hz"])
+def test_doubtful_figure_above_the_header_is_not_taken_for_the_rate(read, note):
+    assert question_of(read, f"# {note}\nC3,C4\n1.5,2\n3,4\n").key == "rate_hz"
 
 
 def test_units_come_from_the_names_and_are_otherwise_blank(read):

@@ -69,6 +69,7 @@ def test_scoring_without_events_is_a_scoring(read):
     ("content", "answers"),
     [
         ("Onset (ms),Duration (ms),Label\n10000,35000,a\n90000,,b\n", {}),
+        ("onsetSeconds,durationMs,class\n10,35000,a\n90,0,b\n", {}),
         ("Beginn;Ende;Ereignis\n10,0;45,0;a\n90,0;;b\n", {}),
         ("start [samples],end [samples],what\n1000,4500,a\n9000,9000,b\n", {"rate_hz": "100"}),
         ("Start,End,Event\n23:59:40,00:00:15,a\n00:01:00,,b\n", {"start": "23:59:30"}),
@@ -118,6 +119,20 @@ def test_hypnogram_rows_stay_as_they_are_and_give_its_length(read, content):
     assert (recording.stages, recording.scored_duration_s) == ((), 90)
 
 
+def test_column_of_dates_places_events_days_after_the_start(read):
+    recording = read(
+        "Date,Start,End,Event\n15.03.2024,23:59:50,00:00:10,a\n", start="2024-03-13 23:59:50"
+    )
+    assert events(recording) == [(2 * 86400, 20, "a")]
+
+
+def test_events_in_epochs_include_their_last_epoch(read):
+    recording = read("Start Epoch,End Epoch,Event\n3,4,Snoring\n")
+
+    assert events(recording) == [(60, 60, "Snoring")]
+    assert warns(recording, "30 s was assumed")
+
+
 def test_stage_digit_4_is_asked_about_unless_a_5_settles_it(read):
     content = "Epoch,Stage\n1,3\n2,4\n"
 
@@ -157,6 +172,7 @@ def test_xml_is_read_in_the_encoding_it_declares(read, encoding, name):
         ("onset,duration\n1,2\n3,-4\n", "Line 3: the event ends before it starts"),
         ("onset,duration\n1,2\n3e8,4\n", "Line 3: the event lies beyond 90 days"),
         ("onset,duration\n1,2\nsoon,4\n", "Line 3: “soon” in column “onset” is not a time"),
+        ("10.5,3,Arousal\n40,12,Apnea\n90,1,Apnea\n", "Line 1: .* its columns have no names"),
         (nsrr(("", "Arousal", "soon", 1)), "Event 1 has “soon” as its start"),
         (nsrr(("", "Arousal", 1, 1))[:-20], "Line 4: the XML is damaged"),
         (profusion([0] * 5, epoch_s=7e6), "days"),

@@ -56,6 +56,7 @@ SAVED_OTHERWISE = {
     "capitals": CLEAN.replace("Subject,Taken,Weight (kg)", "SUBJECT,taken,WEIGHT_KG"),
     "title": f"Ward 4, morning round\n\n{CLEAN}",
     "padded title and note": f"Report;;\nPrinted;2024-05-01;\n;;\n{EUROPEAN}",
+    "title with numbers": f"Ward,4,2024-05-01\n{CLEAN}",
     "comments": f"sep=,\n# Exported: today\n{CLEAN}",
     "empty rows": CLEAN.replace("\nJ", "\n\n,,\n  \nJ") + ",,\n",
     "wrapped name": CLEAN.replace("Weight (kg)", '"Weight\n(kg)"'),

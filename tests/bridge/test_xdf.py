@@ -155,6 +155,23 @@ def test_absurd_claim_is_refused_without_allocating_it(read, content, cause):
     assert peak.bytes < 5 * 10**6
 
 
+def test_long_file_is_read_in_a_fraction_of_its_size(tmp_path):
+    path, shares = tmp_path / "long.xdf", []
+    rows = np.zeros(1000, [("flag", "u1"), ("stamp_s", "<f8"), ("values", "<f4", 256)])
+    rows["flag"] = 8
+    with path.open("wb") as file:
+        file.write(xdf(header(1, 1000, 256)))
+        for second in range(40):
+            rows["stamp_s"], rows["values"] = second + np.arange(1000) / 1000, second
+            file.write(chunk(3, count(1000) + rows.tobytes(), 1))
+
+    with peak_memory() as peak:
+        channel = read_recording(path, progress=shares.append).channels[255]
+        assert channel.samples[29_999:30_001].tolist() == [29, 30]
+    assert peak.bytes < path.stat().st_size / 3
+    assert len(shares) > 10
+
+
 def test_gzip_bomb_is_refused(read):
     with pytest.raises(InputError, match="unpacks to over 200 times"):
         read(gzip.compress(xdf(header(1))) + gzip.compress(chunk(9, bytes(2**20))) * 50)

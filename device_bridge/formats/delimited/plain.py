@@ -9,9 +9,12 @@ import numpy as np
 from device_bridge.formats.delimited.plan import Plan, Signal, no_data
 from device_bridge.formats.delimited.stamps import Form, Stamps
 from device_bridge.questions import answered_rate_hz
-from device_bridge.tables import Table, times
+from device_bridge.roles import infer_role
+from device_bridge.tables import Table, line_error, times
 from device_bridge.tables.layout import is_value
+from device_bridge.tables.names import SECONDS_BY_UNIT
 from device_bridge.tables.numbers import is_missing, readings
+from signal_engine.core.recording import Role
 
 _TIME = re.compile(
     r"t|ts|(unix|lsl|epoch|elapsed|relative|rel|abs|local|utc|device|system|sample|date|clock)?"
@@ -27,7 +30,7 @@ _MARKER = re.compile(
     r"|remarks?|stage|sleepstage)(\d*|channel|id|code|value|type)"
 )
 _IDENTIFIER = re.compile(r"(subject|patient|participant|session|trial|epoch)(id|no|number)?")
-_STATED_RATE = r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|srate|sfreq|fs|rate|abtastrate"
+_STATED_RATE = r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|srate|sfreq|fs|abtastrate"
 _JUDGED_ROWS = 200
 
 
@@ -40,7 +43,7 @@ def plain_plan(table: Table) -> Plan | None:
         return None
     markers = tuple(at for at, key in enumerate(keys) if _MARKER.fullmatch(key))
     counters = [at for at, key in enumerate(keys) if _COUNTER.fullmatch(key) and _counts(table, at)]
-    if not timed and len(keys) > 1 and 0 not in counters:
+    if not timed and len(keys) > 1 and 0 not in counters and not _is_named_signal(table, 0):
         if _counts(table, 0):
             counters.insert(0, 0)
         elif _looks_timed(table, 0):
@@ -48,6 +51,7 @@ def plain_plan(table: Table) -> Plan | None:
     signals = _signals(table, set(range(len(keys))) - {*timed, *markers, *counters})
     if not signals:
         return None
+    _refuse_unnamed_events(table, signals)
     candidates = list(filter(None, (Stamps.in_column(table, at) for at in timed)))
     stamps, rate_hz = _stamps_and_rate(table, candidates)
     return Plan(
@@ -72,11 +76,31 @@ def _is_mostly_values(table: Table) -> bool:
     rows = table.sample[:_JUDGED_ROWS]
     if not rows or (len(rows) < 3 and not table.layout.names):
         return False
-    return any(
-        sum(is_value(row.cell(column)) or row.cell(column).lower() == "nan" for row in rows)
-        >= max(0.8 * len(rows), min(len(rows), 2)) - (len(rows) > 2)
-        for column in range(table.layout.width)
-    )
+    for column in range(table.layout.width):
+        present = [cell for row in rows if not is_missing(cell := row.cell(column))]
+        value_count = sum(map(is_value, present))
+        if value_count >= max(0.8 * len(present) - (len(present) > 2), 0.4 * len(rows)):
+            return True
+    return False
+
+
+def _is_named_signal(table: Table, column: int) -> bool:
+    unit = table.unit(column)
+    is_measured = unit not in ("", "samples", *SECONDS_BY_UNIT)
+    return is_measured or infer_role(table.name(column), "") is not Role.OTHER
+
+
+def _refuse_unnamed_events(table: Table, signals: tuple[Signal, ...]) -> None:
+    """Without names, a second time could be an event's end or its duration."""
+    if table.layout.names or len(signals) > 2:
+        return
+    words = {cell for cell in table.sample[0].filled if not (is_value(cell) or is_missing(cell))}
+    if words:
+        raise line_error(
+            table.sample[0].line,
+            "this looks like a list of events, but its columns have no names. "
+            "Add a first line such as onset, duration, label or start, end, label",
+        )
 
 
 def _leading_numbers(table: Table, column: int) -> list[float]:

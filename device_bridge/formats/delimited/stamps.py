@@ -14,7 +14,7 @@ from device_bridge.formats.timing.clock import Pace, find_pace
 from device_bridge.tables import Row, Table, times
 from device_bridge.tables.blocks import Block
 from device_bridge.tables.layout import is_value
-from device_bridge.tables.names import SECONDS_BY_UNIT
+from device_bridge.tables.names import SECONDS_BY_UNIT, unit_of
 from device_bridge.tables.numbers import is_missing, readings
 
 _JUDGED_ROWS = 100
@@ -50,7 +50,8 @@ class Stamps:
         if readings(cell):
             if unit_s := times.unix_scale_s(table.number(first, column) or 0):
                 return cls(table, column, first, Form.UNIX, unit_s)
-            unit_s = SECONDS_BY_UNIT.get(table.unit(column)) or _day_s(table, column)
+            unit = table.unit(column) or unit_of(table.name(column))
+            unit_s = SECONDS_BY_UNIT.get(unit) or _day_s(table, column)
             form = Form.ELAPSED if unit_s else Form.BARE_NUMBER
             return cls(table, column, first, form, unit_s or 1.0)
         if times.clock_s(cell) is not None:

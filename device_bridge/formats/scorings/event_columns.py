@@ -1,6 +1,6 @@
 """Tells a table of events from one of samples, and finds its columns by name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from device_bridge.tables import Table
 from device_bridge.tables.layout import is_value
@@ -8,33 +8,37 @@ from device_bridge.tables.numbers import is_missing
 
 _ONSETS = (
     "onset", "onset time", "start time", "start", "begin", "begin time", "beginn", "anfang",
-    "debut", "inicio", "from", "von", "event start", "start date time", "latency",
+    "debut", "inicio", "from", "von", "event start", "start date time", "latency", "t start",
 )  # fmt: skip
 _TIMES = ("time", "clock time", "timestamp", "date time", "zeit", "uhrzeit", "elapsed time")
 _DURATIONS = ("duration", "length", "dur", "dauer", "duree", "duracion", "event duration")
 _ENDS = (
     "stop time", "end time", "end", "stop", "offset", "finish", "ende", "fin", "to", "bis",
-    "event end", "end date time",
+    "event end", "end date time", "t end",
+    "t stop",
 )  # fmt: skip
 _STAGES = ("stage", "sleep stage", "stadium", "schlafstadium", "hypnogram")
 _LABELS = (
     "trial type", "event type", "label", "event", "annotation", "description", *_STAGES,
-    "event name", "ereignis", "type", "name", "text", "marker", "value", "code", "comment", "note",
+    "event name", "ereignis", "type", "class", "name", "text", "marker", "value", "code",
+    "comment", "note",
 )  # fmt: skip
 _CHANNELS = ("channels", "channel", "ch names", "kanal")
 _CONFIDENCES = ("confidence", "probability")
-_EPOCHS = ("epoch", "epoch number", "epoch no", "epoche")
+_EPOCHS = ("epoch", "epoch number", "epoch no", "epoche", "start epoch", "first epoch")
+_LAST_EPOCHS = ("end epoch", "last epoch", "stop epoch")
 _JUDGED_ROWS = 200
 
 
 @dataclass(frozen=True)
 class EventColumns:
-    """A hypnogram may have no `onset`: its rows are then epochs. `labels` is the best first."""
+    """Without `onset` the rows are epochs. `labels` is the best first."""
 
     onset: int | None
     duration: int | None
     end: int | None
     epoch: int | None
+    last_epoch: int | None
     stage: int | None
     confidence: int | None
     channels: int | None
@@ -49,6 +53,7 @@ def find_event_columns(table: Table) -> EventColumns | None:
         duration=table.column(*_DURATIONS),
         end=table.column(*_ENDS),
         epoch=table.column(*_EPOCHS),
+        last_epoch=table.column(*_LAST_EPOCHS),
         stage=table.column(*_STAGES),
         confidence=table.column(*_CONFIDENCES),
         channels=table.column(*_CHANNELS),
@@ -58,7 +63,7 @@ def find_event_columns(table: Table) -> EventColumns | None:
     texts = tuple(at for at in others if _holds_text(table, at))
     if not _is_scoring(table, columns, has_onset=onset is not None, others=set(others) - {*texts}):
         return None
-    return columns if columns.labels else EventColumns(**{**vars(columns), "labels": texts[:1]})
+    return columns if columns.labels else replace(columns, labels=texts[:1])
 
 
 def _known(columns: EventColumns) -> set[int]:
@@ -73,12 +78,13 @@ def _holds_text(table: Table, column: int) -> bool:
 
 def _is_scoring(table: Table, columns: EventColumns, *, has_onset: bool, others: set[int]) -> bool:
     """`others` are the columns of numbers that no scoring explains, which may be signals."""
+    has_words = any(_holds_text(table, column) for column in columns.labels)
     if columns.onset is None:
-        return columns.stage is not None and not others
+        is_staged = columns.stage is not None
+        return not others and (is_staged or (has_words and columns.epoch is not None))
     if table.sample and _holds_text(table, columns.onset):
         return columns.duration is not None and table.keys[columns.onset] == "onset"
     has_length = columns.duration is not None or columns.end is not None
-    has_words = any(_holds_text(table, column) for column in columns.labels)
     if has_onset:
         return has_length or bool(columns.labels) or table.keys[columns.onset] == "onset"
     if columns.duration is not None and columns.labels:

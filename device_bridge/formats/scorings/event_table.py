@@ -70,6 +70,7 @@ def _events(table: Table, columns: EventColumns, progress: Progress) -> Iterator
     for index, row in enumerate(table.rows(progress)):
         if columns.onset is None:
             onset_s, duration_s = _epoch_span_s(table, columns, row, index)
+            duration_s = clock.length_s(row, columns.duration) or duration_s
         elif (found_s := clock.onset_s(row)) is None:
             table.notes.tally("Events without an onset were left out", row.line)
             continue
@@ -99,8 +100,9 @@ def _epoch_span_s(table: Table, columns: EventColumns, row: Row, index: int) -> 
     epoch_s = stated_s or EPOCH_S
     if (number := table.number(row, columns.epoch)) is None:
         return index * epoch_s, epoch_s
-    counts_from_0 = table.number(table.sample[0], columns.epoch) == 0
-    return (number - (not counts_from_0)) * epoch_s, epoch_s
+    first_number = 0 if table.number(table.sample[0], columns.epoch) == 0 else 1
+    count = (table.number(row, columns.last_epoch) or number) - number + 1
+    return (number - first_number) * epoch_s, count * epoch_s
 
 
 def _confidence(table: Table, row: Row, column: int | None) -> float | None:
@@ -164,7 +166,7 @@ def _coded_stages(table: Table, events: list[Annotation]) -> tuple[Annotation, .
 def _stated_duration_s(table: Table) -> float | None:
     column = table.column("recording duration")
     stated_s = table.number(table.sample[0], column) if table.sample else None
-    stated_s = stated_s or table.stated(r"(?<![a-z][ _])(?:recording[ _]?)?duration(?!.*\d:\d)")
+    stated_s = stated_s or table.stated(r"(?<![a-z][ _])(?:recording[ _]?)?duration")
     return stated_s if stated_s and stated_s > 0 else None
 
 

@@ -26,6 +26,7 @@ class EventTimes:
 
     def __init__(self, table: Table, onset_column: int) -> None:
         self._table, self._column = table, onset_column
+        self._date_column = table.column("date", "start date", "datum")
         self._last_s = 0.0
         self._days = 0
         self._origin_s: float | None = None
@@ -35,6 +36,8 @@ class EventTimes:
         clock_s = self._clock_s(cell)
         if clock_s is None or self._clock_is_elapsed:
             return self._time_s(row, self._column)
+        if dated := self._table.moment(row, self._date_column, self._column):
+            return self._since_start_s(dated)
         onset_s = _within_a_day(clock_s - self._start[1]) + self._days * DAY_S
         if onset_s < self._last_s - DAY_S / 2:
             self._days, onset_s = self._days + 1, onset_s + DAY_S

@@ -17,6 +17,8 @@ _JUDGED_SAMPLES = 2**18
 # Wireless links hold samples back for about this long without losing any.
 _JITTER_S = 0.15
 _CATCH_UP_S = 3.0
+_UNPACKING_S = 0.0009
+_LONGEST_PACKET_S = 2.0
 
 # A sender that stamps each sample as it comes is seldom later than this.
 _JITTER_PERIODS = 12
@@ -37,8 +39,24 @@ def find_pace(times_s: Samples) -> Pace | None:
     forward = steps[steps > 0]
     if not len(forward):
         return None
-    pace = _even_pace(steps) or _arrival_pace(steps, forward)
+    pace = _burst_pace(steps) or _even_pace(steps) or _arrival_pace(steps, forward)
     return pace if pace and pace.period_s >= 1 / MAX_RATE_HZ else None
+
+
+def _burst_pace(steps: NDArray[np.float64]) -> Pace | None:
+    """Samples that arrive in packets and are stamped as fast as they are unpacked."""
+    usual_s = float(np.median(steps))
+    ends = np.flatnonzero(steps > max(10 * usual_s, 2 * _UNPACKING_S))
+    if not usual_s < _UNPACKING_S or len(ends) < 3:
+        return None
+    packet_s = float(np.median(steps[ends]))
+    unpacking_s = np.median(np.diff(ends)) * np.delete(steps, ends).mean()
+    if not 3 * unpacking_s < packet_s < _LONGEST_PACKET_S:
+        return None
+    tolerance_s = max(_JITTER_S, 1.5 * packet_s)
+    whole_packets = steps[ends[0] : ends[-1]]
+    usable = whole_packets[np.abs(whole_packets) <= tolerance_s + packet_s]
+    return Pace(float(usable.mean()), False, tolerance_s) if len(usable) else None
 
 
 def _even_pace(steps: NDArray[np.float64]) -> Pace | None:
@@ -47,8 +65,9 @@ def _even_pace(steps: NDArray[np.float64]) -> Pace | None:
     early = (steps < 0.4 * usual_s) & (steps > -_JITTER_S)
     if regular.mean() < 0.75 or early.mean() > 0.001:
         return None
-    # Times rounded to about the period step by one unit or two, which is not a lost sample.
-    if np.mean((steps > 1.5 * usual_s) & (steps < 2.5 * usual_s)) > 0.02 and len(steps) > 200:
+    # Times rounded to about the period step by two units at regular intervals, losing nothing.
+    doubled = np.diff(np.flatnonzero((steps > 1.6 * usual_s) & (steps < 2.4 * usual_s)))
+    if len(doubled) >= 5 and np.ptp(np.quantile(doubled, [0.2, 0.8])) <= 1 and _is_a_digit(usual_s):
         return None
     near = steps[np.abs(steps - usual_s) < 0.5 * usual_s]
     period_s = float(near.mean())
@@ -59,11 +78,12 @@ def _even_pace(steps: NDArray[np.float64]) -> Pace | None:
     return Pace(period_s, False, max(2 * period_s, min(_JITTER_S, _JITTER_PERIODS * period_s)))
 
 
+def _is_a_digit(step_s: float) -> bool:
+    return bool(abs(np.log10(step_s) - np.round(np.log10(step_s))) < 0.01)
+
+
 def _arrival_pace(steps: NDArray[np.float64], forward: NDArray[np.float64]) -> Pace | None:
     packet_s = float(np.median(forward))
-    pauses = forward[forward > max(_JITTER_S, 3 * packet_s)]
-    if len(pauses) >= 5 and pauses.sum() > 0.9 * forward.sum():  # batches, stamped on arrival
-        packet_s = float(np.median(pauses))
     tolerance_s = max(_JITTER_S, 2 * packet_s)
     period_s = float(steps[np.abs(steps) <= tolerance_s + packet_s].mean())
     if period_s > 0.5 and np.quantile(forward, 0.9) > 3 * np.quantile(forward, 0.1):
@@ -78,7 +98,6 @@ class Clock:
 
     def jumps(self) -> Iterator[int]:
         """The samples whose timestamp is far from one period after the last."""
-        count = 0
         for start, times_s in pieces(self.times_s, overlap=1):
             excess_s = np.diff(times_s) - self.pace.period_s
             jumped = np.abs(excess_s) > self.pace.tolerance_s
@@ -87,8 +106,6 @@ class Clock:
             undone &= jumped[:-1] & jumped[1:]
             jumped[:-1] &= ~undone
             jumped[1:] &= ~undone
-            count += int(jumped.sum())
-            check_count(count, 5 * MAX_GAPS, "jumps in its timestamps")
             yield from (start + 1 + np.flatnonzero(jumped)).tolist()
 
     def lost_s(self, sample: int, unbroken_since: int) -> float:
