@@ -79,9 +79,10 @@ def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Reco
     for signature, description in _OTHER_FILES.items():
         if head.startswith(signature):
             raise _not_a_recording(description)
-    if is_sd_log(head):
-        return read_sd_log(file, head, answers, progress)
-    head_text = head.decode(marked_encoding(head) or "latin-1", "replace")
+    encoding = marked_encoding(head) or "latin-1"
+    head_text = head.decode(encoding, "replace")
+    if is_sd_log(head_text):
+        return read_sd_log(file, encoding, head_text, answers, progress)
     if is_psg_xml(head_text):
         return read_psg_xml(file, head_text, answers)
     for opening, description in _OTHER_TEXTS.items():

@@ -23,6 +23,7 @@ class TextFile:
     path: Path
     encoding: str
     notes: Notes
+    padding: str = ""
 
     @classmethod
     def open(cls, path: Path, answers: Answers, declared_encoding: str = "") -> Self:
@@ -54,7 +55,7 @@ class TextFile:
     def _cleaned(self, piece: str) -> str:
         if "\ufffd" in piece:
             self.notes.add("Some characters are damaged and are shown as \ufffd.")
-        for character in _IGNORED:
+        for character in (*_IGNORED, *self.padding):
             piece = piece.replace(character, "")
         return piece
 

@@ -116,7 +116,7 @@ def test_converted_sd_log_asks_for_its_rate(read):
 
 @pytest.mark.parametrize("channels", [8, 16])
 def test_raw_sd_log_is_scaled_and_keeps_its_pauses(read, channels):
-    content = sd_log([(7000, 300), (10200, 100)], channels).encode() + b"\xff" * 9000
+    content = sd_log([(7000, 300), (10200, 100)], channels).encode() + b"\xff" * 3_000_000
     recording = read(content, rate_hz="250")
 
     assert question_of(read, content).key == "rate_hz"
@@ -124,6 +124,11 @@ def test_raw_sd_log_is_scaled_and_keeps_its_pauses(read, channels):
     np.testing.assert_allclose(recording.channels[-1].samples[:3], [0, -0.02235, -0.0447], 1e-3)
     assert gaps_in_samples(recording) == [(300, 500)]
     assert not warns(recording, "damaged")
+
+
+def test_raw_sd_log_may_be_saved_again_by_an_editor(read):
+    content = sd_log([(7000, 300)]).replace("\n", " \r").encode("utf-16")
+    assert read(content, rate_hz="250").duration_s == 1.2
 
 
 @pytest.mark.parametrize(

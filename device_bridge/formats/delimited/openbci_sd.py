@@ -11,31 +11,38 @@ from device_bridge.formats.timing.axis import segments_between
 from device_bridge.formats.timing.counter import counted_breaks, find_counting
 from device_bridge.questions import Answers, answered_rate_hz
 from device_bridge.tables import Notes
+from device_bridge.tables.text import TextFile
 from signal_engine.core.recording import Recording
 from signal_engine.core.results import Progress
 
-_ROW = rb"[0-9A-F]{2}((?:,[0-9A-F]{6}){%b})(?:,[0-9A-F]{4}){0,3},?"
-_ANY_ROW = re.compile(rb"^%b\r?$" % (_ROW % b"7,16"), re.MULTILINE)
-_MILLISECONDS = re.compile(rb"[0-9A-F]{8}")
-_FIELD_BYTES = len(",FFFFFF")
-_LONGEST_LINE_BYTES = 4096
-_BATCH_ROWS = 8192
+_ROW = r"[0-9A-F]{2}((?:,[0-9A-F]{6}){COUNT})(?:,[0-9A-F]{4}){0,3},?"
+_ANY_ROW = re.compile(_ROW.replace("COUNT", "7,16"))
+_MILLISECONDS = re.compile("[0-9A-F]{8}")
+
+# The card's unused space is erased to this, or to zeros.
+_ERASED = "\xff"
 
 # The converter's 4.5 V reference over its default gain of 24, in 24 bits.
 _UV_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)
 
 
-def is_sd_log(head: bytes) -> bool:
-    rows = [row[0] for row in _ANY_ROW.finditer(head)]
-    return bool(rows) and bool(re.search(rb"[A-F]", b"".join(rows)) or b"%START AT" in head)
+def _rows_in(head_text: str) -> list[re.Match[str]]:
+    return list(filter(None, (_ANY_ROW.fullmatch(line.strip()) for line in head_text.splitlines())))
 
 
-def read_sd_log(path: Path, head: bytes, answers: Answers, progress: Progress) -> Recording:
+def is_sd_log(head_text: str) -> bool:
+    rows = "".join(row[0] for row in _rows_in(head_text))
+    return bool(rows) and bool(re.search("[A-F]", rows) or "%START AT" in head_text)
+
+
+def read_sd_log(
+    path: Path, encoding: str, head_text: str, answers: Answers, progress: Progress
+) -> Recording:
     why = "An SD card log states no rate; a Cyton writes 250 Hz unless it was set otherwise."
     rate_hz = answered_rate_hz(why, answers)
-    channel_count = max(map(len, _ANY_ROW.findall(head))) // _FIELD_BYTES
+    channel_count = max(row[1].count(",") for row in _rows_in(head_text))
     log = _Log(channel_count)
-    log.read(path, progress)
+    log.read(TextFile(path, encoding, log.notes, _ERASED), progress)
     if not log.spill.row_count:
         raise no_data()
     counter = log.spill.column(0)
@@ -60,32 +67,26 @@ class _Log:
         self.spill = Spill(1 + channel_count)
         self.pauses_s: dict[int, float] = {}
         self.notes = Notes()
-        self._row = re.compile(_ROW % str(channel_count).encode())
-        self._batch: list[bytes] = []
-        self._heading = b""
+        self._row = re.compile(_ROW.replace("COUNT", str(channel_count)))
+        self._batch: list[str] = []
+        self._heading = ""
         self._stopped_ms: int | None = None
 
-    def read(self, path: Path, progress: Progress) -> None:
-        size_bytes = path.stat().st_size
-        with path.open("rb") as stream:
-            lines = iter(lambda: stream.readline(_LONGEST_LINE_BYTES), b"")
-            for number, raw in enumerate(lines, start=1):
-                # The card's unused space is erased to 0x00 or 0xFF.
-                self._add(number, raw.strip(b"\0\xff\r\n "))
-                if number % _BATCH_ROWS == 0:
-                    self._flush()
-                    progress(stream.tell() / size_bytes)
-        self._flush()
+    def read(self, file: TextFile, progress: Progress) -> None:
+        for first, lines in file.blocks(progress):
+            for number, line in enumerate(lines, first):
+                self._add(number, line.strip())
+            self._flush()
 
-    def _add(self, number: int, line: bytes) -> None:
+    def _add(self, number: int, line: str) -> None:
         if row := self._row.fullmatch(line):
-            self._batch.append(b"0000" + line[:2] + row[1].replace(b",", b""))
-            self._heading = b""
-        elif line.startswith(b"%"):
+            self._batch.append("0000" + line[:2] + row[1].replace(",", ""))
+            self._heading = ""
+        elif line.startswith("%"):
             self._heading = line
-        elif self._heading == b"%STOP AT" and _MILLISECONDS.fullmatch(line):
+        elif self._heading == "%STOP AT" and _MILLISECONDS.fullmatch(line):
             self._stopped_ms = int(line, 16)
-        elif self._heading == b"%START AT" and _MILLISECONDS.fullmatch(line):
+        elif self._heading == "%START AT" and _MILLISECONDS.fullmatch(line):
             if self._stopped_ms is not None:
                 next_row = self.spill.row_count + len(self._batch)
                 self.pauses_s[next_row] = (int(line, 16) - self._stopped_ms) / 1000
@@ -95,7 +96,7 @@ class _Log:
     def _flush(self) -> None:
         if not self._batch:
             return
-        raw = np.frombuffer(bytes.fromhex(b"".join(self._batch).decode()), np.uint8)
+        raw = np.frombuffer(bytes.fromhex("".join(self._batch)), np.uint8)
         unsigned = raw.reshape(len(self._batch), -1, 3) @ np.array([2**16, 2**8, 1])
         values = ((unsigned ^ 2**23) - 2**23).astype(np.float64)
         values[:, 1:] *= _UV_PER_COUNT
