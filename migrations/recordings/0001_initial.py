@@ -94,6 +94,12 @@ class Migration(migrations.Migration):
                 ("position", models.PositiveIntegerField()),
                 ("label", models.CharField(blank=True, max_length=200)),
                 (
+                    "name",
+                    models.CharField(
+                        help_text="The label, made distinct if it repeats.", max_length=220
+                    ),
+                ),
+                (
                     "role",
                     models.CharField(
                         choices=[

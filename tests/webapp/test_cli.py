@@ -86,6 +86,18 @@ def test_options_choose_channels_and_roles(run, edf, tmp_path):
     assert "unscorable" in run("analyze", "microsleep", "--role", "In 1=EEG", unnamed)[1]
 
 
+def test_missing_rate_names_its_flag_and_the_flag_also_corrects(run, edf, tmp_path):
+    (csv := tmp_path / "a.csv").write_text("Fz,Cz\n" + "1,5\n3,2\n" * 50)
+
+    def rate_hz(path):
+        return json.loads(run("inspect", "--json", "--rate", 250, path)[1])["channels"][0][
+            "rate_hz"
+        ]
+
+    assert "Give --rate HZ." in run("inspect", csv)[2]
+    assert (rate_hz(csv), rate_hz(edf)) == (250, 250)
+
+
 def test_refused_file_does_not_stop_the_others(run, edf, tmp_path):
     (tmp_path / "letter.edf").write_text("Dear colleague")
     status, output, error = run("inspect", "--json", tmp_path / "letter.edf", edf)

@@ -72,6 +72,15 @@ def test_wrong_unit_is_flagged_and_its_correction_stays_on_record(lab, coordinat
     }
 
 
+def test_repeated_labels_get_distinct_names_in_pages_and_events(lab, edf, tmp_path):
+    (twins := tmp_path / "twins.edf").write_bytes(edf.read_bytes().replace(b"C4-M1", b"O1-M2", 1))
+    recording = lab.scored(twins)
+
+    names = ["EEG O1-M2 (no. 1)", "EEG O1-M2 (no. 2)"]
+    assert [channel.name for channel in recording.channels.all()] == [*names, "EOG E1-M2"]
+    assert recording.runs.get().events().get(label="sleep").channels == names
+
+
 def test_start_stamped_as_morning_can_be_corrected(lab, coordinator, edf):
     recording = lab.upload(edf)
     confirm(coordinator, recording, start_time="21:00:00")

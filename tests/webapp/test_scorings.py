@@ -79,6 +79,17 @@ def test_clock_times_count_from_the_recording_s_start(attach):
     ]
 
 
+@pytest.mark.parametrize("day", ["", "2026-03-02 "])
+def test_clock_times_count_from_a_corrected_start(recording, attach, day):
+    recording.store(start_time="21:00:00")
+    content = f"Start,End,Event\n{day}21:01:10,{day}21:01:20,Arousal\n".encode()
+    assert attach(content)["events"] == [(70, 10, "Arousal")]
+
+
+def test_stage_digits_are_attached_once_by_name(attach):
+    assert attach(b"Epoch,Stage\n1,0\n2,0\n3,2\n")["events"] == [(0, 60, "W"), (60, 30, "N2")]
+
+
 def test_same_scoring_is_attached_once_until_it_is_withdrawn(coordinator, attach, tmp_path):
     content = hypnogram(tmp_path, 8)
     first, again = attach(content), attach(content)

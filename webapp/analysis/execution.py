@@ -18,9 +18,15 @@ from webapp.recordings.stores import ensure_store
 def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
     run = job.run
     store = ensure_store(run.recording, lambda _share: progress(0), run.time_scale)
-    described = zip(store.recording.channels, run.channel_roles, run.channel_units, strict=True)
+    names = [channel.name for channel in run.recording.channels.all()]
+    described = zip(
+        store.recording.channels, names, run.channel_roles, run.channel_units, strict=True
+    )
     recording = Recording(
-        tuple(replace(each, role=Role(role), unit=unit) for each, role, unit in described)
+        tuple(
+            replace(each, label=name, role=Role(role), unit=unit)
+            for each, name, role, unit in described
+        )
     )
     return partial(_save, run, run.analysis.run(recording, run.parameters, progress))
 

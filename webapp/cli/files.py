@@ -58,6 +58,11 @@ def report_on_files(
             advice = _how_to_answer(refusal.question) if isinstance(refusal, QuestionError) else ""
             status = refuse(f"{file}: {refusal}{advice}")
             continue
+        except OSError as error:
+            status = refuse(
+                f"{file}: It could not be read or unpacked to TMPDIR: {error.strerror}."
+            )
+            continue
         if options.json:
             print(json.dumps(report, allow_nan=False), flush=True)
             continue

@@ -4,7 +4,8 @@ Reading is slow and writes no rows; saving is quick and writes them all or none.
 """
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -122,30 +123,31 @@ def _save_recording(
         warnings=list(content.warnings),
         answers=dict(answers),
     )
-    Channel.objects.bulk_create(
-        _channel(recording, position, channel, swings[position])
-        for position, channel in enumerate(content.channels)
-    )
+    Channel.objects.bulk_create(_channels(recording, content, swings))
     if content.annotations or content.stages:
         scorings.scoring_attach(recording, content, sha256)
     _apply_profile(recording)
     return Imported(recording, None, is_repeat=False)
 
 
-def _channel(
-    recording: Recording, position: int, channel: engine.Channel, swing: float | None
-) -> Channel:
-    return Channel(
-        recording=recording,
-        position=position,
-        label=channel.label,
-        role=channel.role.value,
-        unit=channel.unit,
-        stated_unit=channel.unit,
-        typical_swing=swing,
-        rate_hz=channel.rate_hz,
-        sample_count=len(channel.samples),
-    )
+def _channels(
+    recording: Recording, content: engine.Recording, swings: list[float | None]
+) -> Iterator[Channel]:
+    uses = Counter(channel.label for channel in content.channels)
+    for position, channel in enumerate(content.channels):
+        place = f" (no. {position + 1})" if uses[channel.label] > 1 else ""
+        yield Channel(
+            recording=recording,
+            position=position,
+            label=channel.label,
+            name=channel.label + place if channel.label else f"Channel {position + 1}",
+            role=channel.role.value,
+            unit=channel.unit,
+            stated_unit=channel.unit,
+            typical_swing=swings[position],
+            rate_hz=channel.rate_hz,
+            sample_count=len(channel.samples),
+        )
 
 
 def _apply_profile(recording: Recording) -> None:

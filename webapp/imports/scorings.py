@@ -58,7 +58,11 @@ def scoring_attach(recording: Recording, content: engine.Recording, sha256: str)
             f"The scoring starts {duration(abs(shift_s))} {side} the recording, "
             "and its events were placed accordingly."
         )
-    events = (*content.annotations, *content.stages)
+    # A table's bare stage digits are in both; the named stages say the same more plainly.
+    notes = (
+        each for each in content.annotations if not (content.stages and each.label.isdecimal())
+    )
+    events = (*notes, *content.stages)
     return annotation_set_create(
         (replace(each, onset_s=each.onset_s + shift_s) for each in events),
         recording=recording,

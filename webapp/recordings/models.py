@@ -112,6 +112,7 @@ class Channel(InStudy):
     # Labels can repeat, so a channel is known by its place in the file.
     position = models.PositiveIntegerField()
     label = models.CharField(max_length=200, blank=True)
+    name = models.CharField(max_length=220, help_text="The label, made distinct if it repeats.")
     role = models.CharField(max_length=20, choices=ROLE_CHOICES)
     unit = models.CharField(max_length=40, blank=True)
     stated_unit = models.CharField(max_length=40, blank=True)
@@ -129,10 +130,6 @@ class Channel(InStudy):
 
     def __str__(self) -> str:
         return f"{self.name} in recording {self.recording_id}"
-
-    @property
-    def name(self) -> str:
-        return self.label or f"Channel {self.position + 1}"
 
     @property
     def amplitude_doubt(self) -> str | None:

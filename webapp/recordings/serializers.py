@@ -26,6 +26,7 @@ class ChannelSerializer(serializers.ModelSerializer[Channel]):
         fields = [
             "position",
             "label",
+            "name",
             "role",
             "unit",
             "stated_unit",
