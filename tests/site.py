@@ -117,9 +117,13 @@ class Site:
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
-    def worker(self):
-        (worker,) = [child for child in self.children() if "worker" in child.cmdline()]
-        return worker
+    def child(self, command):
+        (child,) = [
+            each
+            for each in psutil.Process(self.process.pid).children()
+            if command in each.cmdline()
+        ]
+        return child
 
     def api(self, username, password):
         credentials = json.dumps({"username": username, "password": password}).encode()

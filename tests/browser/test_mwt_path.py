@@ -88,7 +88,7 @@ def add_subject_and_session(page, site):
 def upload_and_watch_it_scored(page, site, edf):
     click(page, "Upload")
     limit_upload(page, bytes_per_s=120_000)
-    worker = site.worker()
+    worker = site.child("worker")
     worker.suspend()  # so that the run can be seen waiting
     try:
         upload(page, edf)

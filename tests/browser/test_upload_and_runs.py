@@ -1,5 +1,7 @@
 import hashlib
+import os
 import re
+import signal
 from datetime import datetime
 
 import pytest
@@ -65,9 +67,7 @@ def test_upload_survives_a_lost_connection_a_dead_server_and_a_closed_page(
     page.unroute("**/api/**")
     wait_for_another_chunk()
 
-    for process in site.children():
-        if "web" in process.cmdline():
-            process.kill()
+    os.killpg(site.child("web").pid, signal.SIGKILL)
     wait_for_another_chunk()
 
     page.on("dialog", lambda dialog: dialog.accept())

@@ -70,7 +70,7 @@ def test_killed_worker_is_replaced_and_its_run_ends_once(site, long_edf):
     api = site.set_up()
     start_scoring(api, long_edf)
 
-    site.worker().kill()
+    site.child("worker").kill()
 
     wait_for(lambda: run_job(api)["status"] == "done", "the run to finish")
     assert reasons(api) == ["Its worker stopped answering."]

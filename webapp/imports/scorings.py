@@ -24,7 +24,7 @@ _DAY_S = 24 * 3600
 
 def which_recording(session: Session) -> QuestionError:
     choices = tuple(
-        (str(each.pk), f"Recording {each.pk}, {duration(each.duration_s)}")
+        (str(each.pk), _description(each))
         for each in session.recordings.filter(set_aside_reason="").order_by("pk")
     )
     return QuestionError(
@@ -32,6 +32,11 @@ def which_recording(session: Session) -> QuestionError:
             RECORDING, "This is a scoring, with no signals. Which recording is it of?", choices
         )
     )
+
+
+def _description(recording: Recording) -> str:
+    start = f", from {recording.start:%H:%M:%S}" if recording.start else ""
+    return f"Recording {recording.pk}, {recording.format}, {duration(recording.duration_s)}{start}"
 
 
 def chosen_recording(session: Session, answers: Answers) -> Recording | None:

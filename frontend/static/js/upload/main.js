@@ -3,7 +3,7 @@
 /** @import {Target, Upload} from "./transfer.js" */
 
 import { byId } from "../dom.js";
-import { Interrupted, megabytes, Transfer } from "./transfer.js";
+import { fileSize, Interrupted, Transfer } from "./transfer.js";
 
 const input = byId("files", HTMLInputElement);
 const list = byId("transfers", HTMLUListElement);
@@ -38,7 +38,7 @@ class Row {
     /** @type {HTMLAnchorElement} */
     this.link = part("a");
     part("strong").textContent = file.name;
-    part("[data-size]").textContent = megabytes(file.size);
+    part("[data-size]").textContent = fileSize(file.size);
     this.bar.ariaLabel = `Upload of ${file.name}`;
     this.transfer = new Transfer(file, target, (share, words) => {
       this.bar.value = share;

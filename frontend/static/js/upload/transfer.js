@@ -28,7 +28,8 @@ const CONNECTION_LOST = "The connection to the server was lost.";
 export class Interrupted extends Error {}
 
 /** @param {number} bytes */
-export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(bytes < 1e6 ? 2 : 1)} MB`;
+export const fileSize = (bytes) =>
+  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 
 export class Transfer {
   /**
@@ -101,8 +102,7 @@ export class Transfer {
         chunk,
         (sent) => {
           const bytes = offset + sent;
-          const words =
-            bytes < size ? `${megabytes(bytes)} of ${megabytes(size)} sent` : "Reading…";
+          const words = bytes < size ? `${fileSize(bytes)} of ${fileSize(size)} sent` : "Reading…";
           this.report(bytes / (size || 1), words);
         },
       );

@@ -17,10 +17,11 @@ export function drawLanes(canvas, scene) {
   const right = GUTTER_PX + plot.width;
   const [top, bottom] = [38, plot.height - AXIS_PX];
   plot.rule([0, 0, canvas.clientWidth, 0], colours.line);
+  plot.timeAxis(bottom);
+  if (!setup.eventsUrl) return;
   plot.text("Events", 16, 18, { isBold: true });
   drawEvents(plot, 7, 22);
   for (const y of [top, bottom]) plot.rule([GUTTER_PX, y, right, y], colours.line);
-  plot.timeAxis(bottom);
   if (!findings.series) return;
   plot.text(capitalised(findings.series.name), 16, (top + bottom) / 2, { isBold: true });
   plot.text("1", GUTTER_PX - 8, top + 2, { align: "right" });

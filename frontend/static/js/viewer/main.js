@@ -90,7 +90,10 @@ function rememberInAddress({ startS, pageS }) {
 function viewInAddress() {
   const query = new URLSearchParams(location.search);
   const pageS = pageLengthsS(scene).find((lengthS) => lengthS === Number(query.get("page")));
-  return { startS: Number(query.get("t")) || 0, pageS: pageS ?? scene.view.pageS };
+  return {
+    startS: Number(query.get("t")) || 0,
+    pageS: pageS ?? Math.min(scene.view.pageS, Math.ceil(scene.setup.durationS)),
+  };
 }
 
 tracesCanvas.style.setProperty("--channel-count", String(scene.setup.channels.length));

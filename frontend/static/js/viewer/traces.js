@@ -89,7 +89,9 @@ function drawLabel(plot, { label, unit }, middle, rowPx, pxPerUnit) {
  */
 function drawPiece(plot, piece, middle, pxPerUnit) {
   const { onset_s: onsetS, step_s: stepS, values_per_step: perStep, values } = piece;
-  const centre = median(values);
+  /** @param {number} side 0 for each step's minimum, 1 for its maximum */
+  const edge = (side) => median(values.filter((_, index) => index % 2 === side));
+  const centre = perStep === 1 ? median(values) : (edge(0) + edge(1)) / 2;
   const path = new Path2D();
   let isJoined = false;
   values.forEach((value, index) => {
