@@ -1,5 +1,4 @@
 import django.db.models.deletion
-from django.conf import settings
 from django.db import migrations, models
 
 import webapp.analysis.models
@@ -11,7 +10,6 @@ class Migration(migrations.Migration):
     dependencies = [
         ("jobs", "0001_initial"),
         ("recordings", "0001_initial"),
-        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -115,16 +113,6 @@ class Migration(migrations.Migration):
                 ),
                 ("withdrawn_reason", models.CharField(blank=True, max_length=300)),
                 (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
                     "recording",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -206,13 +194,8 @@ class Migration(migrations.Migration):
             model_name="annotationset",
             constraint=models.CheckConstraint(
                 condition=models.Q(
-                    models.Q(("author", None), ("run__isnull", False), ("source_sha256", "")),
-                    models.Q(("author__isnull", False), ("run", None), ("source_sha256", "")),
-                    models.Q(
-                        ("author", None),
-                        ("run", None),
-                        models.Q(("source_sha256", ""), _negated=True),
-                    ),
+                    models.Q(("run__isnull", False), ("source_sha256", "")),
+                    models.Q(("run", None), models.Q(("source_sha256", ""), _negated=True)),
                     _connector="OR",
                 ),
                 name="set_has_one_origin",

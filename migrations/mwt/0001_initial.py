@@ -57,6 +57,19 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "needs_recheck",
+                    models.BooleanField(
+                        default=False,
+                        help_text="The recording's rate or start changed after the times were entered.",
+                    ),
+                ),
+                (
+                    "is_set_aside",
+                    models.BooleanField(
+                        default=False, help_text="With its recording.", verbose_name="set aside"
+                    ),
+                ),
+                (
                     "recording",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -77,6 +90,7 @@ class Migration(migrations.Migration):
                 "ordering": ["number"],
                 "constraints": [
                     models.UniqueConstraint(
+                        condition=models.Q(("is_set_aside", False)),
                         fields=("session", "number"),
                         name="one_trial_per_number",
                         violation_error_message="The session already has a trial with this number.",

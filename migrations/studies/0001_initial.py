@@ -137,7 +137,15 @@ class Migration(migrations.Migration):
                         max_length=32,
                     ),
                 ),
-                ("date", models.DateField()),
+                (
+                    "date",
+                    models.DateField(
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1900, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 12, 31)),
+                        ]
+                    ),
+                ),
                 (
                     "visit",
                     models.CharField(
@@ -189,7 +197,8 @@ class Migration(migrations.Migration):
                         blank=True,
                         null=True,
                         validators=[
-                            django.core.validators.MinValueValidator(datetime.date(1900, 1, 1))
+                            django.core.validators.MinValueValidator(datetime.date(1900, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 12, 31)),
                         ],
                     ),
                 ),

@@ -107,7 +107,7 @@ def test_many_files_at_once_each_get_their_own_outcome(page, api, tmp_path):
 def test_csv_is_asked_its_rate_corrected_and_remembered(page, api, tmp_path):
     def csv(name, rows):
         (tmp_path / name).write_text(
-            "A,B,C\n" + "".join(f"{i % 50},{i % 31},{i % 7}\n" for i in range(rows))
+            "A,B,C\n" + "".join(f"{i * 7 % 50},{i % 31},{i % 7}\n" for i in range(rows))
         )
         return tmp_path / name
 

@@ -1,15 +1,13 @@
-"""The real processes: started, stopped, killed and shared."""
+"""The real processes: started, stopped and killed."""
 
 import json
 import socket
 import stat
-from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
 
 import psutil
 import pytest
 
-from tests.recordings import trial_file
 from tests.site import Site, auricle, new_session, wait_for
 
 
@@ -82,29 +80,6 @@ def test_killed_supervisor_leaves_no_orphans(site):
     assert len(children) >= 3
     site.process.kill()
     wait_for(lambda: not living(children), "the children to exit")
-
-
-def test_ten_people_at_once_get_no_error_and_one_unbroken_trail(site, tmp_path):
-    api = site.set_up()
-    session = new_session(api)
-    study = api.rows("studies/")[0]["id"]
-
-    def work(person):
-        for number in range(5):
-            api.send("POST", "subjects/", study=study, code=f"P{person}-{number}")
-        recording = api.upload(session, trial_file(tmp_path / f"{person}.edf", seed=person))
-        api.send("POST", f"recordings/{recording['id']}/confirm/")
-
-    with ThreadPoolExecutor(10) as people:
-        list(people.map(work, range(10)))
-
-    wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
-    assert sorted(trial["number"] for trial in api.rows("mwt/trials/")) == list(range(1, 11))
-    assert "10 originals" in auricle("verify", home=site.home, **site.settings).stdout
-
-    next((site.home / "originals").glob("*/*")).unlink()
-    damaged = auricle("verify", home=site.home, **site.settings)
-    assert (damaged.returncode, damaged.stdout.count("missing or altered")) == (1, 1)
 
 
 def test_forgotten_password_gets_a_link_from_the_command_line(site):

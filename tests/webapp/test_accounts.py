@@ -117,11 +117,14 @@ def test_password_link_works_once(lab, client):
     assert Client().get(link).status_code == 404
 
 
-def test_changing_the_password_is_in_the_trail_without_its_hash(coordinator):
+def test_changing_the_password_ends_tokens_and_is_in_the_trail_without_its_hash(coordinator):
+    coordinator.post(reverse("account"), {"name": "Export"})
     new = NEW_PASSWORD["password"]
     fields = {"oldpassword": PASSWORD, "password1": new, "password2": new}
     assert coordinator.post(reverse("account_change_password"), fields).url == reverse("account")
     assert AuditEntry.objects.latest("pk").changes == {"password": ["(withheld)", "(withheld)"]}
+    assert not ApiToken.objects.exists()
+    assert is_signed_in(coordinator)
 
 
 def test_a_form_from_another_site_changes_nothing(lab):

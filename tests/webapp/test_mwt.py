@@ -97,11 +97,11 @@ def test_noise_gives_no_figures(lab, coordinator, tmp_path):
 def test_missing_lights_out_is_flagged_until_it_is_entered(lab, coordinator, edf):
     trial = lab.scored(edf).mwt_trials.get()
     assert "Lights-out was not entered" in report_text(lab, coordinator)
-    assert "Trials without lights-out" in coordinator.get("/").text
+    assert "Lights-out to enter or check" in coordinator.get("/").text
 
     edit(coordinator, trial, basis="elapsed", lights_out_s="0:00")
     assert results(lab, coordinator)["cautions"] == []
-    assert "Trials without lights-out" not in coordinator.get("/").text
+    assert "Lights-out to enter or check" not in coordinator.get("/").text
 
 
 def test_noted_lights_out_is_offered_but_counts_only_once_saved(lab, coordinator, edf):
@@ -186,3 +186,57 @@ def test_simulated_study_says_so_on_page_and_pdf(lab, coordinator):
     lab.study.store(is_simulated=True)
     assert "Simulated study." in report_text(lab, coordinator)
     assert "Simulated study." in coordinator.get(lab.session.get_absolute_url()).text
+
+
+def test_lights_on_after_the_recorder_stopped_is_its_end(lab, coordinator, edf):
+    trial = lab.confirmed(edf).mwt_trials.get()
+    edit(coordinator, trial, basis="clock", lights_out_s="09:01", lights_on_s="09:06")
+    assert trial.lights_on_s == 240
+
+
+def test_stale_form_saves_nothing_until_it_is_sent_again(lab, coordinator, edf):
+    trial = lab.confirmed(edf).mwt_trials.get()
+    opened = coordinator.get(reverse("mwt:trial_edit", args=[trial.pk])).context["version"]
+    edit(coordinator, trial, basis="elapsed", lights_out_s="1:00", version=opened)
+
+    stale = edit(coordinator, trial, basis="elapsed", notes="Other tab", version=opened)
+    assert "changed after you opened" in stale.text
+    assert (trial.lights_out_s, trial.notes) == (60, "")
+    edit(coordinator, trial, basis="elapsed", notes="Other tab", version=stale.context["version"])
+    assert trial.notes == "Other tab"
+
+
+def test_set_aside_trial_frees_its_number_and_comes_back_whole(lab, coordinator, edf, tmp_path):
+    recording = lab.scored(edf)
+    trial = recording.mwt_trials.get().store(lights_out_s=30, lights_on_s=200, notes="Kept")
+    post(coordinator, f"/api/v1/recordings/{recording.pk}/set-aside/", reason="Wrong")
+    assert lab.confirmed(trial_file(tmp_path / "b.edf", seed=1)).mwt_trials.get().number == 1
+
+    post(coordinator, f"/api/v1/recordings/{recording.pk}/confirm/")
+
+    trial.refresh_from_db()
+    assert (trial.number, trial.lights_out_s, trial.lights_on_s, trial.notes) == (
+        2,
+        30,
+        200,
+        "Kept",
+    )
+    assert "Trials 1 and 2 overlap in clock time" in " ".join(results(lab, coordinator)["cautions"])
+
+
+def test_removed_trial_stays_removed_when_the_recording_is_corrected(lab, coordinator, edf):
+    recording = lab.scored(edf)
+    coordinator.delete(f"/api/v1/mwt/trials/{recording.mwt_trials.get().pk}/")
+    post(coordinator, f"/api/v1/recordings/{recording.pk}/confirm/", units=["mV"] * 3)
+    assert results(lab, coordinator)["trials"] == []
+
+
+@pytest.mark.parametrize("correction", [{"rate_hz": 250}, {"start_time": "09:00:20"}])
+def test_times_are_flagged_after_a_correction_until_saved_again(lab, coordinator, edf, correction):
+    trial = lab.scored(edf).mwt_trials.get().store(lights_out_s=30)
+    post(coordinator, f"/api/v1/recordings/{trial.recording_id}/confirm/", **correction)
+
+    assert "after its times were entered" in report_text(lab, coordinator)
+    assert "Lights-out to enter or check" in coordinator.get("/").text
+    patch(coordinator, f"/api/v1/mwt/trials/{trial.pk}/", lights_out_s=24)
+    assert "after its times were entered" not in report_text(lab, coordinator)

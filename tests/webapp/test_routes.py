@@ -73,6 +73,7 @@ CALLS = [
     *page("studies:team", MEMBERS, "study"),
     *form("studies:member_add", ADMIN, "study", username="new", role="admin"),
     *form("studies:member_edit", ADMIN, "membership", role="admin"),
+    Call("studies:member_link", "post", ADMIN, "membership"),
     *form("studies:member_remove", ADMIN, "membership", reason="Left"),
     *page("studies:subjects", MEMBERS, "study"),
     *page("studies:sessions", MEMBERS, "study"),

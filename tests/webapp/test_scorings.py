@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from django.urls import reverse
 
+from tests.bridge.edf_files import timed
 from tests.recordings import scoring_file
 from tests.webapp.calls import patch, post, upload_file
 from webapp.recordings.originals import original_path
@@ -126,3 +127,22 @@ def test_free_text_needs_identities_until_someone_clears_it(lab, coordinator, at
     patch(coordinator, attached["url"], text_is_cleared=True)
     assert len(labels()) == 3
     assert "NAME &lt;b&gt;coughs" in scorer.get(page).text
+
+
+def test_attaching_a_file_with_signals_takes_only_its_annotations(
+    lab, coordinator, recording, attach
+):
+    assert attach(timed([0], notes=b"+0\x14Lights off\x14\0"))["events"][0][2] == "Lights off"
+    bare = upload_file(
+        coordinator, lab.session, timed([0]), answers={"recording": str(recording.pk)}
+    )
+
+    assert "signals, but no annotations" in bare.text
+    assert lab.session.recordings.count() == 1
+
+
+def test_free_text_in_a_channel_cell_is_withheld_too(lab, attach):
+    rows = "0\t1\tarousal\tFp1-F7\n5\t1\tarousal\tSome Name\n"
+    attached = attach(f"onset\tduration\ttrial_type\tchannels\n{rows}".encode())
+    shown = lab.client("monitor").get(attached["url"] + "events/").json()["results"]
+    assert [each["channels"] for each in shown] == [["Fp1-F7"]]

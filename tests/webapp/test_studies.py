@@ -68,7 +68,7 @@ def test_identity_keeps_its_versions_and_each_view_is_in_the_trail(lab, coordina
 
 def test_future_birth_date_is_refused(lab, coordinator):
     url = f"/api/v1/subjects/{lab.subject.pk}/identity/"
-    assert "future" in post(coordinator, url, full_name="N", birth_date="2999-01-01").text
+    assert "future" in post(coordinator, url, full_name="N", birth_date="2199-01-01").text
 
 
 def test_monitor_finds_no_identity_on_any_page_they_can_reach(lab, coordinator, edf):
@@ -145,3 +145,24 @@ def test_lists_search_sort_and_page(lab, coordinator):
     assert codes(sort="-code")[0] == "S-129"
     assert codes(page=2) == [f"S-{number}" for number in range(124, 130)]
     assert codes(sort="identities__full_name", page="x", q="\0")[0] == "S-001"
+
+
+def test_new_link_replaces_the_old_unless_the_account_opens_another_study(lab, admin):
+    def add(client, study):
+        return post(
+            client, "/api/v1/memberships/", study=study.pk, username="new", role="scorer"
+        ).json()
+
+    added = add(admin, lab.study)
+    renew = reverse("studies:member_link", args=[added["membership"]["id"]])
+    link = admin.post(renew).context["link"]
+    assert [Client().get(each).status_code for each in (added["password_path"], link)] == [404, 200]
+
+    add(lab.client("outsider"), lab.other_study)
+    assert "in other studies too" in admin.post(renew, follow=True).text
+
+
+def test_two_digit_year_is_refused(lab, coordinator):
+    assert (
+        "1900" in patch(coordinator, f"/api/v1/sessions/{lab.session.pk}/", date="0026-03-02").text
+    )

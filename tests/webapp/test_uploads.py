@@ -233,3 +233,48 @@ def test_tidying_removes_only_what_is_long_abandoned(
     assert set(Upload.objects.all()) == {resumed_today, asking}
     assert set(home.uploads.iterdir()) == {resumed_today.path, asking.path}
     assert [path.name for path in home.incoming.iterdir()] == ["new"]
+
+
+def test_profile_keeps_the_corrected_rate_and_yields_to_an_answer(lab, coordinator):
+    first = upload_file(coordinator, lab.session, NO_RATE, answers={"rate_hz": "25"}).json()
+    post(
+        coordinator,
+        f"/api/v1/recordings/{first['recording']}/confirm/",
+        rate_hz=250,
+        profile_name="L",
+    )
+
+    upload_file(coordinator, lab.session, NO_RATE + b"1,2\n")
+    upload_file(coordinator, lab.session, NO_RATE + b"3,4\n", answers={"rate_hz": "500"})
+
+    _, remembered, answered = Recording.objects.order_by("pk")
+    assert (remembered.rate_hz, answered.rate_hz) == (250, 500)
+    assert remembered.notes == ["It was read with these answers: rate (Hz) 250."]
+
+
+def test_misread_file_can_be_read_again_once_set_aside(lab, coordinator):
+    def read_at(rate):
+        return upload_file(coordinator, lab.session, NO_RATE, answers={"rate_hz": rate}).json()
+
+    wrong = read_at("25")["recording"]
+    assert read_at("250")["is_repeat"]
+    post(coordinator, f"/api/v1/recordings/{wrong}/set-aside/", reason="Misread")
+
+    assert read_at("25")["recording"] == wrong
+    assert Recording.objects.get(pk=read_at("250")["recording"]).rate_hz == 250
+
+
+def test_same_file_for_another_recording_is_another_upload(lab, coordinator):
+    first, second = (
+        begin_upload(
+            coordinator, lab.session, b"12345", fingerprint="1", answers={"recording": target}
+        )
+        for target in ("1", "2")
+    )
+    assert first["id"] != second["id"]
+
+
+def test_list_of_subjects_is_not_taken_for_a_recording(lab, coordinator):
+    rows = "".join(f"Name {chr(65 + i)},{100200 + 37 * i},{1950 + i % 7}\n" for i in range(20))
+    response = upload_file(coordinator, lab.session, f"Name,MRN,Born\n{rows}".encode())
+    assert "not a recording" in response.text

@@ -6,12 +6,18 @@ from allauth.account.adapter import DefaultAccountAdapter
 from django.http import HttpRequest
 from django.urls import reverse
 
+from webapp.accounts.models import User
+from webapp.accounts.services import password_change
+
 _UNANNOUNCED = ("account/messages/logged_in.txt", "account/messages/logged_out.txt")
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def set_password(self, user: User, password: str) -> None:
+        password_change(user, password)
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("account")

@@ -63,6 +63,14 @@ def password_link(user: User) -> str:
     return reverse("choose_password", args=[user.pk, default_token_generator.make_token(user)])
 
 
+@write_transaction()
+def password_change(user: User, password: str) -> User:
+    """Whoever knew the old password may have made tokens with it, so they end too."""
+    for token in user.api_tokens.all():
+        token.delete()
+    return user.store(password=make_password(password))
+
+
 def token_issue(*, user: User, name: str) -> tuple[ApiToken, str]:
     secret = f"auricle_{secrets.token_urlsafe(32)}"
     token = ApiToken(user=user).store(

@@ -3,7 +3,6 @@ from functools import partial
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -42,7 +41,7 @@ def choose_password(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     return form_page(
         request,
         NewPasswordForm(posted(request), user=user),
-        lambda password: user.store(password=make_password(password)),
+        partial(services.password_change, user),
         then=partial(_sign_in, request),
         template="account/entry_form.html",
         title="Choose a password",

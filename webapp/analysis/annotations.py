@@ -28,6 +28,7 @@ _HARMLESS_LABEL = re.compile(
     r"|((obstructive|central|mixed) )?(apno?ea|hypopno?ea)",
     re.IGNORECASE | re.ASCII,
 )
+_CHANNEL_NAME = re.compile(r"[A-Z\d-]{1,10}|[A-Za-z]{1,3}\d{0,2}(-[A-Za-z]{1,3}\d{0,2})?")
 
 
 @write_transaction()
@@ -35,13 +36,14 @@ def annotation_set_create(
     events: Iterable[results.Event | Annotation], **fields: Any
 ) -> AnnotationSet:
     annotation_set = AnnotationSet().store(**fields)
+    labels = {channel.label for channel in annotation_set.recording.channels.all()}
     rows = (
         Event(
             annotation_set=annotation_set,
             onset_s=event.onset_s,
             duration_s=event.duration_s,
             label=event.label[:_LABEL_LENGTH],
-            may_identify=bool(annotation_set.source_sha256) and _may_identify(event.label),
+            may_identify=bool(annotation_set.source_sha256) and _may_identify(event, labels),
             confidence=event.confidence,
             channels=list(event.channels),
         )
@@ -51,8 +53,10 @@ def annotation_set_create(
     return annotation_set
 
 
-def _may_identify(label: str) -> bool:
-    return stage_of(label) is None and not _HARMLESS_LABEL.fullmatch(label)
+def _may_identify(event: results.Event | Annotation, channel_labels: set[str]) -> bool:
+    is_known = stage_of(event.label) or _HARMLESS_LABEL.fullmatch(event.label)
+    others = set(event.channels) - channel_labels
+    return not (is_known and all(map(_CHANNEL_NAME.fullmatch, others)))
 
 
 def annotation_set_withdraw(annotation_set: AnnotationSet, *, reason: str) -> AnnotationSet:

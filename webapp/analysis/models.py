@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from signal_engine.core import results
 from signal_engine.core.model_card import ModelCard
 from signal_engine.registry import ANALYSES, Analysis
-from webapp.accounts.models import User
 from webapp.audit.audited import Audited
 from webapp.jobs.models import Job
 from webapp.recordings.models import Recording
@@ -76,7 +75,7 @@ class Run(InStudy):
 
 
 class AnnotationSet(InStudy):
-    """The events of one run, of one person, or of one imported file."""
+    """The events of one run or of one imported file."""
 
     study_path = "recording__session__subject__study"
 
@@ -84,7 +83,6 @@ class AnnotationSet(InStudy):
     run = models.OneToOneField(
         Run, models.PROTECT, null=True, blank=True, related_name="annotation_set"
     )
-    author = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     # The rest is for imported sets. The source is the recording's own file or a scoring file.
     source_sha256 = models.CharField("source SHA-256", max_length=64, blank=True)
     source_format = models.CharField(max_length=40, blank=True)
@@ -98,9 +96,8 @@ class AnnotationSet(InStudy):
     class Meta:
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(run__isnull=False, author=None, source_sha256="")
-                | models.Q(run=None, author__isnull=False, source_sha256="")
-                | (models.Q(run=None, author=None) & ~models.Q(source_sha256="")),
+                condition=models.Q(run__isnull=False, source_sha256="")
+                | (models.Q(run=None) & ~models.Q(source_sha256="")),
                 name="set_has_one_origin",
             )
         ]
@@ -118,7 +115,7 @@ class AnnotationSet(InStudy):
     @property
     def title(self) -> str:
         if not self.source_sha256:
-            return f"Events of run {self.run_id}" if self.run_id else f"Events of {self.author}"
+            return f"Events of run {self.run_id}"
         return (
             "The file's annotations" if self.is_from_own_file else f"{self.source_format} scoring"
         )

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 from django.db import models
 
-from webapp.audit.models import Action
+from webapp.audit.models import Action, AuditEntry
 from webapp.audit.trail import record, write_transaction
 
 WITHHELD = "(withheld)"
@@ -71,6 +71,13 @@ class Audited(models.Model):
             self.full_clean()
             self.save()
         return self
+
+    def version(self) -> str:
+        """Differs after every change to this row."""
+        entries = AuditEntry.objects.filter(
+            object_type=self._meta.label_lower, object_id=self.pk, action=Action.CHANGED
+        )
+        return str(entries.count())
 
     def _stored_values(self) -> dict[str, Any]:
         if self.pk is None:

@@ -12,6 +12,11 @@ from django.shortcuts import redirect, render
 
 from signal_engine.core.errors import InputError
 
+_CHANGED_MEANWHILE = (
+    "This was changed after you opened the page, so nothing was saved. Open it again to see the "
+    "change, or submit once more to replace it with what is below."
+)
+
 
 class FormRenderer(TemplatesSetting):
     form_template_name = "components/form.html"
@@ -41,13 +46,17 @@ def form_page(
     *,
     then: str | Callable[[Any], str | HttpResponse],
     saved: str = "",
+    version: str = "",
     template: str = "form_page.html",
     **context: Any,
 ) -> HttpResponse:
     """Show `form`; once it is valid, call `submit` with its fields and go on to `then`.
 
-    A refusal from the service is shown on the form, with everything that was typed.
+    A refusal from the service is shown on the form, with everything that was typed. So is a
+    change to the row since the form was opened, if its `version` is given.
     """
+    if form.is_bound and request.POST.get("version", version) != version:
+        form.add_error(None, _CHANGED_MEANWHILE)
     if form.is_valid():
         try:
             outcome = submit(**form.cleaned_data)
@@ -58,7 +67,7 @@ def form_page(
                 messages.success(request, saved)
             target = then if isinstance(then, str) else then(outcome)
             return redirect(target) if isinstance(target, str) else target
-    return render(request, template, {"form": form, **context})
+    return render(request, template, {"form": form, "version": version, **context})
 
 
 def _show_refusal(form: forms.BaseForm, refusal: ValidationError | InputError) -> None:

@@ -112,13 +112,16 @@ def _unconfirmed(recordings: QuerySet[Recording]) -> Group:
 
 
 def _without_lights_out(trials: QuerySet[Trial]) -> Group:
+    counted = trials.filter(is_set_aside=False, session__is_cancelled=False)
     return _group(
-        "Trials without lights-out",
-        "Enter lights-out",
-        trials.filter(lights_out_s=None, session__is_cancelled=False).order_by("pk"),
+        "Lights-out to enter or check",
+        "Open trial",
+        counted.filter(Q(lights_out_s=None) | Q(needs_recheck=True)).order_by("pk"),
         lambda trial: (
             str(trial.session),
-            f"Trial {trial.number} counts from the start of its recording.",
+            f"The rate or start of trial {trial.number} has changed."
+            if trial.needs_recheck
+            else f"Trial {trial.number} counts from the start of its recording.",
             reverse("mwt:trial_edit", args=[trial.pk]),
         ),
     )

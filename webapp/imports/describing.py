@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.utils.module_loading import import_string
+
 from webapp.accounts.models import User
 from webapp.audit.trail import write_transaction
 from webapp.imports.profiles import profile_keep
@@ -21,10 +23,14 @@ def recording_describe(
     **start: Any,
 ) -> None:
     """What is left out stays as it is. `start` is `start_date` and `start_time`."""
+    recording.refresh_from_db()
+    timing_before = (recording.time_scale, recording.start_time)
     channels_describe(recording, roles=roles, units=units)
     if rate_hz is not None and (factor := rate_correct(recording, rate_hz)) != 1:
         own_annotations_rescale(recording, factor)
     recording.store(**start)
+    if (recording.time_scale, recording.start_time) != timing_before:
+        import_string(recording.session.protocol_entry.on_recording_retimed)(recording)
 
 
 @write_transaction()

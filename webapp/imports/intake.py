@@ -71,7 +71,7 @@ def read_arrival(
         if asked.question.key == questions.START and target is None:
             raise scorings.which_recording(arrival.session) from asked
         raise
-    if not content.channels:
+    if target or not content.channels:
         scorings.require_events(content)
         if target is None:
             raise scorings.which_recording(arrival.session)
@@ -100,8 +100,10 @@ def _save_recording(
     sha256: str,
 ) -> Imported:
     session, start = arrival.session, content.start
-    if existing := session.recordings.filter(sha256=sha256).first():
-        return Imported(existing, None, is_repeat=True)
+    for existing in session.recordings.filter(sha256=sha256).order_by("-pk"):
+        # Setting a misread file aside makes way for reading it with other answers.
+        if not existing.set_aside_reason or existing.answers == answers:
+            return Imported(existing, None, is_repeat=True)
     if start and start.year not in Recording.START_YEARS:
         start = None
     job = job_enqueue(

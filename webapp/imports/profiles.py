@@ -41,6 +41,7 @@ def profile_for(recording: Recording) -> DeviceProfile | None:
 def profile_keep(recording: Recording, name: str) -> DeviceProfile:
     profile = profile_for(recording) or DeviceProfile(study=recording.owning_study)
     channels = list(recording.channels.all())
+    answers = _answers_that_held(recording)
     return profile.store(
         name=name,
         layout=_layout_of(recording),
@@ -48,9 +49,21 @@ def profile_keep(recording: Recording, name: str) -> DeviceProfile:
         labels=[channel.label for channel in channels],
         roles=[channel.role for channel in channels],
         units=[channel.unit for channel in channels],
-        answers=recording.answers,
-        rate_hz=None if recording.time_scale == 1 else recording.rate_hz,
+        answers=answers,
+        rate_hz=None
+        if recording.time_scale == 1 or questions.RATE in answers
+        else recording.rate_hz,
     )
+
+
+def _answers_that_held(recording: Recording) -> dict[str, str]:
+    """An answer whose result had to be corrected is not one to repeat."""
+    answers = dict(recording.answers)
+    if questions.RATE in answers:
+        answers[questions.RATE] = f"{recording.rate_hz:.12g}"
+    if recording.start_was_changed:
+        answers.pop("date_order", None)
+    return answers
 
 
 def read_with_profiles(

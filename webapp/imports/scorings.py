@@ -50,7 +50,10 @@ def chosen_recording(session: Session, answers: Answers) -> Recording | None:
 
 def require_events(content: engine.Recording) -> None:
     if not (content.annotations or content.stages):
-        raise InputError("The file holds no signals and no annotations.")
+        holds = (
+            "signals, but no annotations" if content.channels else "no signals and no annotations"
+        )
+        raise InputError(f"The file holds {holds} to attach.")
 
 
 def scoring_attach(recording: Recording, content: engine.Recording, sha256: str) -> AnnotationSet:

@@ -59,8 +59,9 @@ def upload_begin(
         "fingerprint": fingerprint,
     }
     unfinished = session.uploads.exclude(status__in=[UploadStatus.IMPORTED, UploadStatus.REFUSED])
-    if fingerprint and (upload := unfinished.filter(**same).first()):
-        return upload
+    for upload in unfinished.filter(**same).exclude(fingerprint=""):
+        if (answers or {}).items() <= upload.answers.items():
+            return upload
     _check_room(size_bytes)
     return Upload(session=session).store(**same, answers=dict(answers or {}))
 

@@ -113,6 +113,7 @@ def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
         form,
         partial(recording_accept, recording, user=request.user),
         then=partial(_next_to_confirm, request),
+        version=recording.version(),
         template="imports/confirm.html",
         rows=rows,
         preview_s=PREVIEW_S,

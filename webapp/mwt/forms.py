@@ -10,6 +10,7 @@ from webapp.mwt.models import Trial
 from webapp.recordings.models import Recording
 
 _DAY_S = 24 * 3600
+_LATE_LIGHTS_ON_S = 3600
 _TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _TIME_FIELDS = ("lights_out_s", "lights_on_s")
 
@@ -62,9 +63,18 @@ class TrialForm(forms.Form):
                 if text and text == self.initial[name] and by_clock == bool(self._start):
                     self.cleaned_data[name] = getattr(self._trial, name)  # keep its fraction
                 else:
-                    self.cleaned_data[name] = self._seconds(text, by_clock) if text else None
+                    self.cleaned_data[name] = self._offset_s(name, text, by_clock) if text else None
             except ValidationError as error:
                 self.add_error(name, error)
+
+    def _offset_s(self, name: str, text: str, by_clock: bool) -> float:
+        offset_s, recording = self._seconds(text, by_clock), self._trial.recording
+        # The recorder is often stopped before the lights come on.
+        if name == "lights_on_s" and 0 < offset_s - recording.duration_s <= _LATE_LIGHTS_ON_S:
+            return recording.duration_s
+        if offset_s > recording.duration_s:
+            raise ValidationError(f"{text} is outside the recording. {extent(recording)}")
+        return offset_s
 
     def _seconds(self, text: str, by_clock: bool) -> float:
         if (match := _TIME.fullmatch(text)) is None or (by_clock and int(match[1]) > 23):
@@ -74,12 +84,7 @@ class TrialForm(forms.Form):
         if not (by_clock and self._start):
             return first * 3600 + second * 60 + third if match[3] else first * 60 + second
         moment = self._start.replace(hour=first, minute=second, second=third)
-        offset_s = (moment - self._start).total_seconds() % _DAY_S
-        if offset_s > self._trial.recording.duration_s:
-            raise ValidationError(
-                f"{text} is outside the recording. {extent(self._trial.recording)}"
-            )
-        return offset_s
+        return (moment - self._start).total_seconds() % _DAY_S
 
 
 def extent(recording: Recording) -> str:

@@ -34,12 +34,18 @@ class Trial(InStudy):
         help_text="From the start of the recording. Null if the trial ran to its end.",
     )
     notes = models.TextField(blank=True, max_length=2000, help_text=NO_IDENTITIES_HERE)
+    needs_recheck = models.BooleanField(
+        default=False,
+        help_text="The recording's rate or start changed after the times were entered.",
+    )
+    is_set_aside = models.BooleanField("set aside", default=False, help_text="With its recording.")
 
     class Meta:
         ordering = ["number"]
         constraints = [
             models.UniqueConstraint(
                 fields=["session", "number"],
+                condition=models.Q(is_set_aside=False),
                 name="one_trial_per_number",
                 violation_error_message="The session already has a trial with this number.",
             )
@@ -62,8 +68,11 @@ class Trial(InStudy):
         return start + timedelta(seconds=self.window.onset_s) if start else None
 
     def clean(self) -> None:
-        if self.recording.session_id != self.session_id or self.recording.confirmed_at is None:
+        is_usable = self.is_set_aside or self.recording.confirmed_at is not None
+        if self.recording.session_id != self.session_id or not is_usable:
             raise ValidationError({"recording": "Choose a confirmed recording of this session."})
+        if self.is_set_aside:  # its times are checked when it comes back
+            return
         self._check_times()
         for other in self.recording.mwt_trials.exclude(pk=self.pk):
             if other.window.overlap_s(self.window):

@@ -8,7 +8,7 @@ from signal_engine.core.results import Event
 from webapp.analysis.models import Run
 from webapp.analysis.services import current_run, runs_newest_first
 from webapp.mwt.models import Trial
-from webapp.mwt.services import SCORER
+from webapp.mwt.services import SCORER, counted_trials
 from webapp.recordings.models import Recording
 from webapp.studies.models import Session
 
@@ -71,7 +71,7 @@ def _total(counts: list[int | None]) -> int | None:
 
 
 def session_result(session: Session) -> SessionResult:
-    trials = session.mwt_trials.select_related("recording")
+    trials = counted_trials(session).select_related("recording")
     return SessionResult(session, [scored_trial(trial) for trial in trials])
 
 
@@ -87,7 +87,7 @@ def scored_trial(trial: Trial) -> ScoredTrial:
 
 
 def recording_marks(recording: Recording) -> Iterator[tuple[float, str]]:
-    for trial in recording.mwt_trials.all():
+    for trial in recording.mwt_trials.filter(is_set_aside=False):
         if trial.lights_out_s is not None:
             yield trial.lights_out_s, f"Lights-out, trial {trial.number}"
         if trial.lights_on_s is not None:

@@ -7,6 +7,7 @@ from webapp.analysis.serializers import RunSerializer
 from webapp.mwt import wording
 from webapp.mwt.models import Trial
 from webapp.mwt.results import SessionResult
+from webapp.mwt.services import trial_save
 from webapp.recordings.serializers import SpanSerializer
 from webapp.studies.scoped_api import ScopedSerializer
 
@@ -16,7 +17,21 @@ class TrialSerializer(ScopedSerializer):
 
     class Meta:
         model = Trial
-        fields = ["id", "session", "number", "recording", "lights_out_s", "lights_on_s", "notes"]
+        fields = [
+            "id",
+            "session",
+            "number",
+            "recording",
+            "lights_out_s",
+            "lights_on_s",
+            "notes",
+            "needs_recheck",
+            "is_set_aside",
+        ]
+        read_only_fields = ["needs_recheck", "is_set_aside"]
+
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> Trial:
+        return trial_save(instance, **validated_data)
 
 
 class TrialResultSerializer(serializers.Serializer[Any]):

@@ -1,8 +1,10 @@
 """What an MWT session does with its recordings."""
 
 from itertools import count
+from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 
 from webapp.accounts.models import User
 from webapp.analysis.annotations import imported_sets
@@ -16,8 +18,12 @@ from webapp.studies.models import Session
 SCORER = "microsleep"
 
 
+def counted_trials(session: Session) -> QuerySet[Trial]:
+    return session.mwt_trials.filter(is_set_aside=False)
+
+
 def next_trial_number(session: Session) -> int:
-    taken = set(session.mwt_trials.values_list("number", flat=True))
+    taken = set(counted_trials(session).values_list("number", flat=True))
     return next(number for number in count(1) if number not in taken)
 
 
@@ -32,12 +38,19 @@ def noted_lights_out_s(recording: Recording) -> float | None:
     return onsets_s.popitem()[1] if len(onsets_s) == 1 else None
 
 
-def recording_adopt(recording: Recording, user: User) -> None:
-    """Make a confirmed recording the next trial, and score it unless that is already done."""
-    session = recording.session
-    for trial in recording.mwt_trials.all():
-        _check_still_fits(trial)
-    if not recording.mwt_trials.exists():
+def trial_save(trial: Trial, **fields: Any) -> Trial:
+    """A person who saves a trial's times has checked them."""
+    if "lights_out_s" in fields:
+        fields["needs_recheck"] = False
+    return trial.store(**fields)
+
+
+def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) -> None:
+    """Make a newly confirmed recording the next trial, and score it unless that is done."""
+    session, trials = recording.session, list(recording.mwt_trials.all())
+    for trial in trials:
+        _reinstate(trial)
+    if not (trials or was_confirmed):
         Trial(session=session, recording=recording).store(number=next_trial_number(session))
     last = runs_newest_first(recording, SCORER).first()
     if last is None or last.job.can_retry or last.is_outdated:
@@ -45,13 +58,24 @@ def recording_adopt(recording: Recording, user: User) -> None:
         run_start(recording=recording, kind=SCORER, user=user, parameters=parameters)
 
 
-def _check_still_fits(trial: Trial) -> None:
+def _reinstate(trial: Trial) -> None:
+    """It keeps its number unless another trial has taken that meanwhile."""
+    is_taken = (
+        counted_trials(trial.session).exclude(pk=trial.pk).filter(number=trial.number).exists()
+    )
+    number = next_trial_number(trial.session) if is_taken else trial.number
     try:
-        trial.clean()
+        trial.store(number=number, is_set_aside=False)
     except ValidationError as misfit:
-        raise ValidationError(
-            f"First change trial {trial.number}. {misfit.messages[0]}"
-        ) from misfit
+        message = f"First change trial {trial.number}. {misfit.messages[0]}"
+        raise ValidationError(message) from misfit
+
+
+def recording_retimed(recording: Recording) -> None:
+    """Only a person knows whether a time was read off a clock or off the traces."""
+    for trial in recording.mwt_trials.exclude(lights_out_s=None, lights_on_s=None):
+        trial.needs_recheck = True
+        trial.save(update_fields=["needs_recheck"])
 
 
 def recording_follow(recording: Recording) -> None:
@@ -62,7 +86,7 @@ def recording_follow(recording: Recording) -> None:
 
 def recording_release(recording: Recording) -> None:
     for trial in recording.mwt_trials.all():
-        trial.delete()
+        trial.store(is_set_aside=True)
     for run in runs_newest_first(recording, SCORER):
         if run.job.is_active:
             job_cancel(run.job)

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -12,7 +14,7 @@ from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
 from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
-from webapp.mwt.services import next_trial_number, noted_lights_out_s
+from webapp.mwt.services import next_trial_number, noted_lights_out_s, trial_save
 from webapp.mwt.timeline import timelines
 from webapp.recordings.models import Recording
 from webapp.studies.access import Access, Permission, fetch
@@ -74,7 +76,8 @@ def _trial_form(
     return form_page(
         request,
         TrialForm(posted(request), trial=trial),
-        trial.store,
+        partial(trial_save, trial),
+        version=trial.version(),
         then=trial.session.get_absolute_url(),
         saved="The trial was saved.",
         access=access,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from signal_engine.clinical.mwt import AASM_RULES, Outcome, TrialResult
 from webapp.common.formatting import NO_VALUE, day, duration, elapsed, minutes, percent
@@ -122,16 +123,30 @@ def cautions(result: SessionResult) -> list[str]:
         f"{'Trials' if len(numbers) > 1 else 'Trial'} {', '.join(numbers)}: {text}"
         for text, numbers in numbers_by_text.items()
     ]
-    times = [time for scored in result.trials if (time := scored.trial.lights_out_time)]
-    if times != sorted(times):
-        texts.append("The trials are not numbered in the order in which they were recorded.")
-    return texts
+    return [*texts, *_session_cautions([scored.trial for scored in result.trials])]
+
+
+def _session_cautions(trials: list[Trial]) -> Iterator[str]:
+    timed = [(time, trial) for trial in trials if (time := trial.lights_out_time)]
+    in_order = sorted(timed, key=lambda pair: pair[0])
+    if timed != in_order:
+        yield "The trials are not numbered in the order in which they were recorded."
+    for (time, trial), (next_time, following) in pairwise(in_order):
+        if (next_time - time).total_seconds() < trial.window.duration_s:
+            yield (
+                f"Trials {trial.number} and {following.number} overlap in clock time. "
+                "If they are the same trial, it is counted twice."
+            )
+    if len(trials) > AASM_RULES.trial_count:
+        yield f"There are {len(trials)} trials; the protocol has {AASM_RULES.trial_count}."
 
 
 def _trial_cautions(scored: ScoredTrial) -> Iterator[str]:
     trial, recording = scored.trial, scored.trial.recording
     if trial.lights_out_s is None:
         yield "Lights-out was not entered, so times count from the start of the recording."
+    if trial.needs_recheck:
+        yield "The recording's rate or start changed after its times were entered. Check them."
     if recording.start_date and abs((recording.start_date - trial.session.date).days) > 1:
         yield f"The file is dated {day(recording.start_date)}, not the day of the session."
     for other in same_file_elsewhere(recording):

@@ -76,12 +76,22 @@ class Recording(InStudy):
         return rescaled_rate_hz(self.rate_hz, 1 / self.time_scale)
 
     @property
+    def start_was_changed(self) -> bool:
+        return self.stated_start != (self.start.isoformat() if self.start else "")
+
+    @property
     def notes(self) -> list[str]:
         """The reader's repairs, then people's corrections."""
         notes = list(self.warnings)
+        if self.answers:
+            given = (
+                f"{key.replace('_hz', ' (Hz)')} {text}"
+                for key, text in sorted(self.answers.items())
+            )
+            notes.append(f"It was read with these answers: {', '.join(given).replace('_', ' ')}.")
         if self.time_scale != 1:
             notes.append(rate_note(self.stated_rate_hz, self.rate_hz))
-        if self.stated_start != (self.start.isoformat() if self.start else ""):
+        if self.start_was_changed:
             stated = self.stated_start.replace("T", " ") or "none"
             notes.append(f"The start was changed by hand; the file states {stated}.")
         relabelled = defaultdict(list)
@@ -129,7 +139,7 @@ class Channel(InStudy):
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} in recording {self.recording_id}"
+        return f"Channel {self.position + 1} of recording {self.recording_id}"
 
     @property
     def amplitude_doubt(self) -> str | None:

@@ -59,8 +59,11 @@ def rate_correct(recording: Recording, rate_hz: float) -> float:
 @write_transaction()
 def recording_confirm(recording: Recording, user: User) -> Recording:
     """Accept the recording as it is now described, and hand it to its session's protocol."""
+    recording.refresh_from_db()
+    was_confirmed = recording.confirmed_at is not None
     recording.store(confirmed_at=timezone.now(), set_aside_reason="")
-    import_string(recording.session.protocol_entry.on_recording_confirmed)(recording, user)
+    adopt = import_string(recording.session.protocol_entry.on_recording_confirmed)
+    adopt(recording, user, was_confirmed=was_confirmed)
     return recording
 
 

@@ -4,7 +4,7 @@ from typing import ClassVar, cast
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator, RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -16,6 +16,8 @@ from webapp.common import formatting
 from webapp.studies.protocols import PROTOCOLS, Protocol, protocol_choices
 
 NO_IDENTITIES_HERE = "Everyone in the study can read this, so leave out names and birth dates."
+
+_PLAUSIBLE_DATE = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(2200, 12, 31))]
 
 validate_code = RegexValidator(
     r"^[A-Za-z0-9][A-Za-z0-9._-]*\Z",
@@ -170,9 +172,7 @@ class Identity(InStudy):
 
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="identities")
     full_name = models.CharField(max_length=200)
-    birth_date = models.DateField(
-        null=True, blank=True, validators=[MinValueValidator(date(1900, 1, 1))]
-    )
+    birth_date = models.DateField(null=True, blank=True, validators=_PLAUSIBLE_DATE)
     record_number = models.CharField("medical record number", max_length=64, blank=True)
     contact = models.CharField(max_length=300, blank=True)
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -196,7 +196,7 @@ class Session(InStudy):
 
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="sessions")
     protocol = models.CharField(max_length=32, choices=protocol_choices, default="mwt")
-    date = models.DateField()
+    date = models.DateField(validators=_PLAUSIBLE_DATE)
     visit = models.CharField(max_length=80, blank=True, help_text="Such as Baseline or Week 4.")
     notes = models.TextField(blank=True, max_length=4000, help_text=NO_IDENTITIES_HERE)
     is_cancelled = models.BooleanField(

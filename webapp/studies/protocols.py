@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Protocol:
-    """The `on_` hooks run in the transaction that confirms, sets aside or moves a recording.
+    """The `on_` hooks run in the transaction that makes the change; a new rate or start retimes.
 
     `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording.
     """
@@ -16,6 +16,7 @@ class Protocol:
     on_recording_confirmed: str
     on_recording_set_aside: str
     on_recording_moved: str
+    on_recording_retimed: str
     recording_marks: str
 
 
@@ -27,6 +28,7 @@ PROTOCOLS = {
         on_recording_confirmed="webapp.mwt.services.recording_adopt",
         on_recording_set_aside="webapp.mwt.services.recording_release",
         on_recording_moved="webapp.mwt.services.recording_follow",
+        on_recording_retimed="webapp.mwt.services.recording_retimed",
         recording_marks="webapp.mwt.results.recording_marks",
     ),
 }

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, password_link, user_create
+from webapp.audit.actor import because
 from webapp.audit.models import Action
 from webapp.audit.trail import record, write_transaction
+from webapp.studies.access import Permission, study_ids
 from webapp.studies.models import Identity, Membership, Study, StudyRole, Subject
 
 
@@ -31,6 +34,20 @@ def member_add(
     user = existing or user_create(username=username, full_name=full_name)
     membership = Membership(study=study, user=user).store(**rights)
     return membership, None if existing else password_link(user)
+
+
+def invitation_renew(membership: Membership, *, admin: User) -> str:
+    """A new password link, for an unused account that opens no study beyond this admin's."""
+    user = membership.user
+    elsewhere = user.memberships.exclude(study__in=study_ids(admin, Permission.MANAGE))
+    if user.has_usable_password() or user.is_site_admin or elsewhere.exists():
+        raise ValidationError(
+            f"{user} has a password or is in other studies too. Whoever runs the server can make "
+            "a link with “auricle password-link”."
+        )
+    with because("A new password link was made."):
+        user.store(password=make_password(None))  # a fresh value ends the earlier links
+    return password_link(user)
 
 
 @write_transaction()

@@ -11,6 +11,7 @@ urlpatterns = [
     path("studies/<int:pk>/team/", team.team, name="team"),
     path("studies/<int:pk>/team/add/", team.member_add, name="member_add"),
     path("members/<int:pk>/edit/", team.member_edit, name="member_edit"),
+    path("members/<int:pk>/link/", team.member_link, name="member_link"),
     path("members/<int:pk>/remove/", team.member_remove, name="member_remove"),
     path("studies/<int:pk>/subjects/", subjects.subject_list, name="subjects"),
     path("studies/<int:pk>/subjects/new/", subjects.subject_create, name="subject_create"),

@@ -52,6 +52,8 @@ def plain_plan(table: Table) -> Plan | None:
     if not signals:
         return None
     _refuse_unnamed_events(table, signals)
+    if not timed and _lists_things(table, set(range(len(keys))) - {*markers}):
+        return None
     candidates = list(filter(None, (Stamps.in_column(table, at) for at in timed)))
     stamps, rate_hz = _stamps_and_rate(table, candidates)
     return Plan(
@@ -80,6 +82,17 @@ def _is_mostly_values(table: Table) -> bool:
         present = [cell for row in rows if not is_missing(cell := row.cell(column))]
         value_count = sum(map(is_value, present))
         if value_count >= max(0.8 * len(present) - (len(present) > 2), 0.4 * len(rows)):
+            return True
+    return False
+
+
+def _lists_things(table: Table, columns: set[int]) -> bool:
+    """Without times, text that varies from row to row marks a list, such as one of subjects."""
+    for column in columns:
+        words = [
+            cell for cell in _cells(table, column) if not (_is_numeric(cell) or is_value(cell))
+        ]
+        if len(set(words)) > max(1, 0.2 * min(len(table.sample), _JUDGED_ROWS)):
             return True
     return False
 

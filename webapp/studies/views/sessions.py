@@ -56,6 +56,7 @@ def session_edit(request: SignedInRequest, pk: int) -> HttpResponse:
         request,
         SessionForm(posted(request), instance=session),
         session.store,
+        version=session.version(),
         then=session.get_absolute_url(),
         saved="The session was saved.",
         access=access,

@@ -55,6 +55,7 @@ def study_edit(request: SignedInRequest, pk: int) -> HttpResponse:
         request,
         StudyForm(posted(request), instance=study),
         study.store,
+        version=study.version(),
         then=study.get_absolute_url(),
         saved="The study's settings were saved.",
         access=access,

@@ -60,6 +60,7 @@ def subject_edit(request: SignedInRequest, pk: int) -> HttpResponse:
         request,
         SubjectForm(posted(request), instance=subject),
         subject.store,
+        version=subject.version(),
         then=subject.get_absolute_url(),
         saved="The subject was saved.",
         access=access,

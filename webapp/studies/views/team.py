@@ -2,17 +2,18 @@ from functools import partial
 
 from django.conf import settings
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from webapp.accounts.models import SignedInRequest
 from webapp.audit.actor import because
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
 from webapp.studies import services
-from webapp.studies.access import Permission, fetch
+from webapp.studies.access import Access, Permission, fetch
 from webapp.studies.forms import MembershipForm, NewMemberForm
 from webapp.studies.models import Membership, Study
 
@@ -39,10 +40,7 @@ def member_add(request: SignedInRequest, pk: int) -> HttpResponse:
         if path is None:
             messages.success(request, f"{membership.user} was added with their existing account.")
             return team_url
-        origin = settings.PUBLIC_ORIGIN
-        link = origin + path if origin else request.build_absolute_uri(path)
-        context = {"access": access, "membership": membership, "link": link}
-        return render(request, "studies/member_link.html", context)
+        return _show_link(request, access, membership, path)
 
     return form_page(
         request,
@@ -57,6 +55,26 @@ def member_add(request: SignedInRequest, pk: int) -> HttpResponse:
     )
 
 
+@require_POST
+def member_link(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership, access = fetch(request.user, Membership, pk, Permission.MANAGE)
+    try:
+        path = services.invitation_renew(membership, admin=request.user)
+    except ValidationError as refusal:
+        messages.error(request, refusal.messages[0])
+        return redirect("studies:team", membership.study_id)
+    return _show_link(request, access, membership, path)
+
+
+def _show_link(
+    request: SignedInRequest, access: Access, membership: Membership, path: str
+) -> HttpResponse:
+    origin = settings.PUBLIC_ORIGIN
+    link = origin + path if origin else request.build_absolute_uri(path)
+    context = {"access": access, "membership": membership, "link": link}
+    return render(request, "studies/member_link.html", context)
+
+
 def member_edit(request: SignedInRequest, pk: int) -> HttpResponse:
     membership, access = fetch(request.user, Membership, pk, Permission.MANAGE)
     team_url = reverse("studies:team", args=[membership.study_id])
@@ -64,6 +82,7 @@ def member_edit(request: SignedInRequest, pk: int) -> HttpResponse:
         request,
         MembershipForm(posted(request), instance=membership),
         partial(services.member_update, membership),
+        version=membership.version(),
         then=team_url,
         saved="The role was saved.",
         access=access,
