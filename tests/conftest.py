@@ -31,7 +31,7 @@ def site(tmp_path):
 @pytest.fixture(scope="session")
 def long_edf(tmp_path_factory):
     """Long enough for a test to act while it is being scored."""
-    return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=24)
+    return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=64)
 
 
 @pytest.hookimpl(wrapper=True)

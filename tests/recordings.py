@@ -4,6 +4,7 @@ from datetime import datetime
 
 import edfio
 import numpy as np
+from scipy.signal import decimate
 
 from device_bridge.simulators.mwt import TrialScript, write_trial
 from signal_engine.core.recording import Span
@@ -32,10 +33,10 @@ def scoring_file(path, *annotations, start=START):
 
 
 def long_file(path, hours):
-    """One simulated minute over and over: quick to make, slow to score."""
+    """One simulated minute at 50 Hz, over and over: small for the time it takes to score."""
     minute = trial_file(path, duration_s=60, asleep=())
     signals = [
-        edfio.EdfSignal(np.tile(each.data, hours * 60), 200, label=each.label)
+        edfio.EdfSignal(np.tile(decimate(each.data, 4), hours * 60), 50, label=each.label)
         for each in edfio.read_edf(minute, lazy_load_data=False).signals[:2]
     ]
     edfio.Edf(signals).write(path)

@@ -49,7 +49,7 @@ def test_file_that_is_not_a_recording_gets_a_message_and_leaves_nothing(page, si
 def test_upload_survives_a_lost_connection_a_dead_server_and_a_closed_page(
     page, site, api, tmp_path
 ):
-    edf = long_file(tmp_path / "night.edf", hours=8)
+    edf = long_file(tmp_path / "night.edf", hours=32)
     offsets = []
     page.on("request", lambda sent: offsets.extend(map(int, re.findall(r"offset=(\d+)", sent.url))))
 
