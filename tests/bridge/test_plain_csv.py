@@ -246,3 +246,9 @@ class FullDisk:
 
     def close(self):
         pass
+
+
+@pytest.mark.parametrize("negative", ["(3.5)", "3.5-"])
+def test_table_full_of_unread_negatives_names_the_first(read, negative):
+    with pytest.raises(InputError, match=r"Line 3: .* is not a number"):
+        read("Fz,Cz\n" + f"1.5,2.5\n{negative},{negative}\n" * 50, rate_hz="100")

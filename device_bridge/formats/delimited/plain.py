@@ -80,7 +80,7 @@ def _is_mostly_values(table: Table) -> bool:
         return False
     for column in range(table.layout.width):
         present = [cell for row in rows if not is_missing(cell := row.cell(column))]
-        value_count = sum(map(is_value, present))
+        value_count = sum(map(_is_data, present))
         if value_count >= max(0.8 * len(present) - (len(present) > 2), 0.4 * len(rows)):
             return True
     return False
@@ -89,9 +89,7 @@ def _is_mostly_values(table: Table) -> bool:
 def _lists_things(table: Table, columns: set[int]) -> bool:
     """Without times, text that varies from row to row marks a list, such as one of subjects."""
     for column in columns:
-        words = [
-            cell for cell in _cells(table, column) if not (_is_numeric(cell) or is_value(cell))
-        ]
+        words = [cell for cell in _cells(table, column) if not _is_data(cell)]
         if len(set(words)) > max(1, 0.2 * min(len(table.sample), _JUDGED_ROWS)):
             return True
     return False
@@ -141,6 +139,10 @@ def _looks_timed(table: Table, column: int) -> bool:
 def _is_numeric(cell: str) -> bool:
     """Loosely, so that numbers in a form that is not read are refused, not dropped as text."""
     return bool(readings(cell) or re.fullmatch(r"\W{0,2}\d[\d.,]{0,40}(\W| ?\w{1,4})?", cell))
+
+
+def _is_data(cell: str) -> bool:
+    return is_value(cell) or _is_numeric(cell)
 
 
 def _signals(table: Table, columns: set[int]) -> tuple[Signal, ...]:
