@@ -1,6 +1,7 @@
 """Whether a channel's size fits its role and unit. Files often state the wrong unit."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -32,10 +33,16 @@ _PLAUSIBLE_SWING_UV = {
 }
 
 
+@lru_cache
 def voltage_unit(unit: str) -> str | None:
     """nV, µV, mV or V for any usual spelling of these; None for any other unit."""
     match = re.fullmatch(rf"({'|'.join(_PREFIXES)})? ?v(olts?)?", unit.strip().lower())
     return _PREFIXES.get(match[1], "") + "V" if match else None
+
+
+def microvolts_in(unit: str) -> float | None:
+    """How many make one `unit`; None if that is not a voltage."""
+    return _MICROVOLTS_PER_UNIT.get(voltage_unit(unit) or "")
 
 
 def typical_swing(channel: Channel) -> float | None:

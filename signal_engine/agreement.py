@@ -27,11 +27,11 @@ class Confusion:
 
     @property
     def sensitivity(self) -> float:
-        return _ratio(self.true_positives, self.true_positives + self.false_negatives)
+        return ratio(self.true_positives, self.true_positives + self.false_negatives)
 
     @property
     def specificity(self) -> float:
-        return _ratio(self.true_negatives, self.true_negatives + self.false_positives)
+        return ratio(self.true_negatives, self.true_negatives + self.false_positives)
 
     @property
     def balanced_accuracy(self) -> float:
@@ -42,7 +42,7 @@ class Confusion:
         """Cohen's kappa: 0 is chance agreement, 1 is perfect."""
         hits, alarms = self.true_positives, self.false_positives
         misses, rejections = self.false_negatives, self.true_negatives
-        return _ratio(
+        return ratio(
             2 * (hits * rejections - misses * alarms),
             (hits + alarms) * (alarms + rejections) + (hits + misses) * (misses + rejections),
         )
@@ -56,8 +56,8 @@ def area_under_roc(reference: ArrayLike, scores: ArrayLike) -> float:
         return nan
     below = np.searchsorted(negatives, positives, side="left").sum()
     not_above = np.searchsorted(negatives, positives, side="right").sum()
-    return _ratio(float(below + not_above) / 2, len(positives) * len(negatives))
+    return ratio(float(below + not_above) / 2, len(positives) * len(negatives))
 
 
-def _ratio(part: float, whole: float) -> float:
+def ratio(part: float, whole: float) -> float:
     return part / whole if whole else nan

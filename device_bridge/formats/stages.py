@@ -7,7 +7,6 @@ from dataclasses import replace
 from signal_engine.core.recording import TIME_TOLERANCE_S, Annotation
 
 UNSCORED = "unscored"
-EPOCH_S = 30.0
 
 STAGE_BY_CODE = {
     "0": "W",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
 from math import ceil, log2
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import zarr
 from numpy.typing import NDArray
 
 from device_bridge.corrections import rescaled
+from device_bridge.store.arrays import StoredArray
 from device_bridge.store.extremes import bin_extremes
 from device_bridge.store.layout import LEVEL_BINS, STORE_FORMAT_VERSION, array_name
 from signal_engine.core.errors import InputError
@@ -19,7 +19,6 @@ from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
 
 # Up to here the samples themselves are sent: a 30 s page then shows each wave's true shape.
 _MOST_SAMPLES_PER_COLUMN = 8
-_CHUNKS_CACHED = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,39 +30,11 @@ class TracePiece:
     values: NDArray[np.float32]
 
 
-class _StoredArray:
-    """A Zarr array that is opened on first use."""
-
-    def __init__(self, group: zarr.Group, name: str) -> None:
-        self._group, self._name = group, name
-
-    @cached_property
-    def array(self) -> zarr.Array[Any]:
-        return zarr.open_array(self._group.store, path=self._name, mode="r")
-
-    def __len__(self) -> int:
-        return self.array.shape[0]
-
-    def __getitem__(self, index: slice, /) -> NDArray[np.float32]:
-        start, stop, step = index.indices(len(self))
-        length = self.array.chunks[0]
-        number, first = divmod(start, length)
-        if start <= stop <= (number + 1) * length:
-            return _chunk(self, number)[first : first + stop - start : step].copy()
-        return np.asarray(self.array[index], np.float32)
-
-
-@lru_cache(maxsize=_CHUNKS_CACHED)
-def _chunk(stored: _StoredArray, number: int) -> NDArray[np.float32]:
-    """Page after page, and segment after segment, falls in the same chunk."""
-    length = stored.array.chunks[0]
-    return np.asarray(stored.array[number * length : (number + 1) * length], np.float32)
-
-
 class SignalStore:
     """`time_scale` applies a correction of the sampling rate; the store itself is as read."""
 
     def __init__(self, folder: Path, time_scale: float = 1) -> None:
+        self.folder = folder
         group = zarr.open_group(folder, mode="r")
         attributes: dict[str, Any] = dict(group.attrs)
         if attributes.get("format_version") != STORE_FORMAT_VERSION:
@@ -72,7 +43,7 @@ class SignalStore:
                 f"this release reads version {STORE_FORMAT_VERSION}."
             )
         self._arrays = [
-            {size: _StoredArray(group, array_name(index, size)) for size in (1, *LEVEL_BINS)}
+            {size: StoredArray(folder / array_name(index, size)) for size in (1, *LEVEL_BINS)}
             for index in range(len(attributes["channels"]))
         ]
         channels = tuple(self._channel(*each) for each in enumerate(attributes["channels"]))

@@ -6,9 +6,11 @@ from enum import StrEnum
 from math import ceil
 from statistics import fmean, median
 
+from signal_engine.clinical.stages import SLEEP_STAGES, STAGES
 from signal_engine.core.errors import InputError
-from signal_engine.core.recording import Span
+from signal_engine.core.recording import TIME_TOLERANCE_S, Span
 from signal_engine.core.results import Event
+from signal_engine.core.spans import covered_s, merged, without
 
 # Events are scored to the second, so a trial that is short by less than that is complete.
 _LENGTH_TOLERANCE_S = 1.0
@@ -61,36 +63,39 @@ def score_trial(
 ) -> TrialResult:
     """Apply the rules from lights-out to `end_s` or the trial's full length, whichever is first.
 
-    Times are on the events' axis. `end_s` is lights-on, or the end of the recording.
+    Times are on the events' axis. `end_s` is lights-on, or the end of the recording. Where events
+    are sleep stages, those decide the onset; elsewhere sleep and microsleep events do.
     """
     if not 0 <= lights_out_s < end_s:
         raise InputError(f"Lights-out at {lights_out_s:g} s is not between 0 and {end_s:g} s.")
     window = Span(lights_out_s, min(end_s - lights_out_s, rules.trial_length_s))
-    asleep = _merged(event for event in events if event.label in ("microsleep", "sleep"))
-    unscorable = _merged(event for event in events if event.label == "unscorable")
-    onset = _onset_epoch(asleep, window, rules)
+    asleep = merged(_labelled(events, "microsleep", "sleep", *SLEEP_STAGES))
+    unscorable = merged(_labelled(events, "unscorable"))
+    onsets = (
+        _onset_epoch(without(asleep, _labelled(events, *STAGES)), window, rules),
+        _first_staged_sleep(merged(_labelled(events, *SLEEP_STAGES)), window, rules),
+    )
+    onset = min(filter(None, onsets), key=lambda epoch: epoch.onset_s, default=None)
     awake = Span(lights_out_s, onset.onset_s - lights_out_s) if onset else window
     outcome = _outcome(onset, awake, unscorable, rules)
     latencies_s = {
         Outcome.FELL_ASLEEP: awake.duration_s,
         Outcome.STAYED_AWAKE: rules.trial_length_s,
     }
-    scorable_share = 1 - _covered_s(unscorable, window) / window.duration_s
-    unscorable_while_awake_s = _covered_s(unscorable, awake)
+    scorable_share = 1 - covered_s(unscorable, window) / window.duration_s
+    unscorable_while_awake_s = covered_s(unscorable, awake)
     if outcome is Outcome.UNSCORABLE:
         return TrialResult(window, outcome, None, scorable_share, unscorable_while_awake_s)
-    microsleeps = [
-        event
-        for event in events
-        if event.label == "microsleep" and window.onset_s <= event.onset_s < window.end_s
-    ]
+    # One that was marked on two channels is still one.
+    episodes = merged(_labelled(events, "microsleep"), closer_than_s=-TIME_TOLERANCE_S)
+    microsleeps = [each for each in episodes if window.onset_s <= each.onset_s < window.end_s]
     return TrialResult(
         window=window,
         outcome=outcome,
         sleep_latency_s=latencies_s.get(outcome),
         scorable_share=scorable_share,
         unscorable_while_awake_s=unscorable_while_awake_s,
-        sleep_s=_covered_s(asleep, window),
+        sleep_s=covered_s(asleep, window),
         microsleep_count=len(microsleeps),
         microsleeps_before_sleep=sum(event.onset_s < awake.end_s for event in microsleeps),
         first_microsleep_latency_s=min(
@@ -106,12 +111,24 @@ def mean_sleep_latency_s(trials: Iterable[TrialResult]) -> float | None:
     return fmean(latencies_s) if latencies_s else None
 
 
+def _labelled(events: Sequence[Event], *labels: str) -> list[Event]:
+    return [event for event in events if event.label in labels]
+
+
+def _first_staged_sleep(staged: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:
+    """Staged epochs need not start at lights-out; one counts if most of it is in the trial."""
+    for run in staged:
+        if run.overlap_s(window) > rules.onset_sleep_s:
+            return Span(max(run.onset_s, window.onset_s), rules.epoch_s)
+    return None
+
+
 def _onset_epoch(asleep: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:
     """The first epoch, counted from lights-out, that holds more than `onset_sleep_s` of sleep."""
     for index in range(ceil(window.duration_s / rules.epoch_s)):
         onset_s = window.onset_s + index * rules.epoch_s
         epoch = Span(onset_s, min(rules.epoch_s, window.end_s - onset_s))
-        if _covered_s(asleep, epoch) > rules.onset_sleep_s:
+        if covered_s(asleep, epoch) > rules.onset_sleep_s:
             return epoch
     return None
 
@@ -120,24 +137,10 @@ def _outcome(
     onset: Span | None, awake: Span, unscorable: Sequence[Span], rules: MwtRules
 ) -> Outcome:
     # Only the time before onset matters: signal lost afterwards cannot hide an earlier onset.
-    if _covered_s(unscorable, awake) > (1 - rules.least_scorable_share) * awake.duration_s:
+    if covered_s(unscorable, awake) > (1 - rules.least_scorable_share) * awake.duration_s:
         return Outcome.UNSCORABLE
     if onset:
         return Outcome.FELL_ASLEEP
     if awake.duration_s < rules.trial_length_s - _LENGTH_TOLERANCE_S:
         return Outcome.CUT_SHORT
     return Outcome.STAYED_AWAKE
-
-
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for span in sorted(spans, key=lambda span: span.onset_s):
-        if merged and span.onset_s <= merged[-1].end_s:
-            last = merged.pop()
-            span = Span(last.onset_s, max(last.end_s, span.end_s) - last.onset_s)
-        merged.append(span)
-    return merged
-
-
-def _covered_s(spans: Sequence[Span], window: Span) -> float:
-    return sum((span.overlap_s(window) for span in spans), 0.0)

@@ -75,3 +75,23 @@ def test_mean_leaves_out_trials_without_a_latency():
 def test_lights_out_must_precede_the_end():
     with pytest.raises(InputError, match="Lights-out at 700 s"):
         trial(lights_out_s=700, end_s=600)
+
+
+@pytest.mark.parametrize(
+    ("events", "lights_out_s", "latency_s"),
+    [
+        ([(600, 30, "N1")], 0, 600),
+        ([(600, 30, "R")], 15, 585),
+        ([(0, 30, "N1"), (90, 30, "N2")], 20, 70),
+        ([(0, 30, "N1")], 10, 0),
+        ([(600, 30, "W"), (600, 28, "sleep"), (660, 30, "N1")], 0, 660),
+        ([(300, 28, "sleep"), (660, 30, "N1")], 0, 300),
+    ],
+)
+def test_staged_epochs_decide_the_onset_where_there_are_any(events, lights_out_s, latency_s):
+    assert trial(*events, lights_out_s=lights_out_s).sleep_latency_s == latency_s
+
+
+def test_a_microsleep_marked_on_two_channels_counts_once():
+    result = trial((100, 5, "microsleep"), (101, 5, "microsleep"), (106, 2, "microsleep"))
+    assert (result.microsleep_count, result.sleep_s) == (2, 8)

@@ -11,7 +11,6 @@ from device_bridge.formats.checks import check_count
 from device_bridge.formats.scorings.event_columns import EventColumns, find_event_columns
 from device_bridge.formats.scorings.event_times import EventTimes
 from device_bridge.formats.stages import (
-    EPOCH_S,
     STAGE_BY_CODE,
     UNSCORED,
     stage_of,
@@ -22,6 +21,7 @@ from device_bridge.limits import MAX_ANNOTATIONS, MAX_DURATION_S
 from device_bridge.questions import STAGE_CODES, Question, answer_to
 from device_bridge.tables import Row, Table, line_error
 from device_bridge.tables.numbers import is_missing
+from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core.recording import Annotation, Recording
 from signal_engine.core.results import Progress
 

@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 from device_bridge.formats.checks import check_count, check_duration
 from device_bridge.formats.safe_xml import parse_xml, text_of
 from device_bridge.formats.stages import (
-    EPOCH_S,
     STAGE_BY_CODE,
     UNSCORED,
     stage_of,
@@ -21,6 +20,7 @@ from device_bridge.tables import Notes, times
 from device_bridge.tables.messages import quoted
 from device_bridge.tables.numbers import is_missing, readings
 from device_bridge.tables.text import TextFile
+from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Annotation, Recording
 

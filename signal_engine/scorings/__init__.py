@@ -1,0 +1,1 @@
+"""Several scorings of one recording: how well they agree, and where they do not."""
