@@ -1,10 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
 from tests.recordings import long_file
-from tests.site import Site, broker_settings, database_settings
+from tests.site import fresh_site
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -18,13 +19,22 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="session")
+def chromium():
+    names = (
+        os.environ.get("AURICLE_TEST_CHROMIUM", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on the PATH, or its path in AURICLE_TEST_CHROMIUM")
+    return path
+
+
 @pytest.fixture
 def site(tmp_path):
-    """`auricle serve`, freshly installed."""
-    with (
-        database_settings() as settings,
-        Site(tmp_path, **settings, **broker_settings()) as running,
-    ):
+    with fresh_site(tmp_path) as running:
         yield running
 
 
@@ -32,6 +42,14 @@ def site(tmp_path):
 def long_edf(tmp_path_factory):
     """Long enough for a test to act while it is being scored."""
     return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=64)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share something slow to set up stay in one process."""
+    for item in items:
+        group = "demo" if "demo" in item.fixturenames else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.hookimpl(wrapper=True)

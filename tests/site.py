@@ -102,6 +102,14 @@ class Site:
             os.killpg(self.process.pid, signal.SIGINT)
         return self.process.wait(PATIENCE_S)
 
+    def kill(self):
+        """Seconds quicker than stopping, for when a test is over."""
+        with suppress(psutil.NoSuchProcess):
+            for each in [psutil.Process(self.process.pid), *self.children()]:
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+        self.process.wait(PATIENCE_S)
+
     @property
     def output(self):
         return self.log.read_text()
@@ -135,14 +143,27 @@ class Site:
 
     def set_up(self, username="lead", password="seven green lanterns"):
         """Use the printed link as a browser would, and return an API client for that account."""
-        path = urlsplit(self.set_up_link).path
-        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', self.open(path).read().decode())[1]
-        fields = {"username": username, "password": password, "repeated": password}
-        self.open(path, urlencode({**fields, "csrfmiddlewaretoken": token}).encode())
+        self.choose_password(urlsplit(self.set_up_link).path, password, username=username)
         return self.api(username, password)
 
+    def choose_password(self, path, password, **fields):
+        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', self.open(path).read().decode())[1]
+        fields |= {"password": password, "repeated": password}
+        self.open(path, urlencode({**fields, "csrfmiddlewaretoken": token}).encode())
 
-def new_session(api):
-    study = api.send("POST", "studies/", code="WAKE", title="Wakefulness")
+
+@contextmanager
+def fresh_site(folder):
+    """`auricle serve`, freshly installed."""
+    with database_settings() as settings:
+        running = Site(folder, **settings, **broker_settings()).start()
+        try:
+            yield running
+        finally:
+            running.kill()
+
+
+def new_session(api, code="WAKE"):
+    study = api.send("POST", "studies/", code=code, title="Wakefulness")
     subject = api.send("POST", "subjects/", study=study["id"], code="S-001")
     return api.send("POST", "sessions/", subject=subject["id"], date="2026-03-02")["id"]

@@ -65,7 +65,7 @@
       #data.study.code · #data.subject · #data.date
       #h(1fr)
       #if data.study.is_simulated [*Simulated data* · ]
-      Automatic scoring, not reviewed or signed
+      #data.scoring · Not signed
     ],
     footer: small[
       #data.made with Auricle #data.version

@@ -8,7 +8,11 @@
   ("Subject", strong(data.subject)),
   ("Session", data.date + (if data.visit != "" { ", " + data.visit }) + (if data.is_cancelled { " (cancelled)" })),
   ("Study", data.study.code + ": " + data.study.title),
-  ..data.models.map(card => ("Scored by", [Model #card.name #card.version, #card.evidence])),
+  ..if data.credits.len() > 0 { (("Reviewed", data.credits.join(linebreak())),) },
+  ..data.models.map(card => (
+    if data.credits.len() > 0 { "Machine" } else { "Scored by" },
+    [Model #card.name #card.version, #card.evidence],
+  )),
 )
 
 #if data.study.is_simulated {
@@ -29,7 +33,7 @@
   ),
   data.rows.map(row => (
     strong(str(row.number)), stack(spacing: 3pt, row.lights_out, small(row.lights_out_basis)),
-    row.outcome, row.length, strong(row.sleep_latency), row.first_microsleep, row.microsleeps,
+    if row.scoring == "" { row.outcome } else { stack(spacing: 3pt, row.outcome, small(row.scoring)) }, row.length, strong(row.sleep_latency), row.first_microsleep, row.microsleeps,
     row.microsleeps_before_sleep, row.sleep_time, row.scorable,
   )),
 )
@@ -37,7 +41,7 @@
 #if data.cautions.len() > 0 { notice(list(marker: [], body-indent: 0pt, ..data.cautions)) }
 
 #if data.timelines.trials.len() > 0 [
-  == Probability of sleep
+  == Events, and the machine's probability of sleep
   #timelines(data.timelines)
 ]
 
@@ -55,11 +59,13 @@
   #pagebreak(weak: true)
   == Evidence for the model
   #for card in data.models { model-evidence(card) }
+]
 
+#if data.sources.len() > 0 [
   == Sources
   #set text(size: 8.5pt)
   #facts(..data.sources.map(source => (
     "Trial " + str(source.trial),
-    [#source.run. Channels: #source.channels. \ #source.parameters. \ #small[File SHA-256 #source.sha256]],
+    [#source.lines.join(linebreak()) \ #small[File SHA-256 #source.sha256]],
   )))
 ]

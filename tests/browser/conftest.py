@@ -1,29 +1,29 @@
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.site import PATIENCE_S
+from tests.site import PATIENCE_S, Site, wait_for
 
 expect.set_options(timeout=PATIENCE_S * 1000 / 3)
 
 
 @pytest.fixture(scope="session")
-def chromium():
-    names = (
-        os.environ.get("AURICLE_TEST_CHROMIUM", ""),
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-    )
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("needs Chromium on the PATH, or its path in AURICLE_TEST_CHROMIUM")
-    return path
+def demo(chromium, tmp_path_factory):
+    """Shared, so each test that scores must take an assignment of its own."""
+    with Site(tmp_path_factory.mktemp("demo"), "demo") as site:
+        api = site.api("admin", site.passwords["admin"])
+        wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
+        yield site
+
+
+# Not for the whole session: Django refuses its database while Playwright's event loop runs.
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
 @pytest.fixture
-def page(chromium):
+def page(browser):
     """Fails its test on a script error, a policy violation or a request to another host."""
     faults = []
 
@@ -39,13 +39,10 @@ def page(chromium):
         if response.status >= 500 or (response.status >= 400 and "/static/" in response.url):
             faults.append(f"{response.status} {response.url}")
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
-        page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", note_message)
-        page.on("request", note_request)
-        page.on("response", note_response)
-        yield page
-        browser.close()
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        context.on("weberror", lambda error: faults.append(str(error.error)))
+        context.on("console", note_message)
+        context.on("request", note_request)
+        context.on("response", note_response)
+        yield context.new_page()
     assert faults == []

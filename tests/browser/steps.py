@@ -1,8 +1,13 @@
 """What a person does, in the words they see."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PASSWORD = "seven green lanterns"
+WCAG = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+}
 
 
 def click(page, name):
@@ -40,6 +45,45 @@ def settled_viewer(page):
     expect(page.locator("#viewer")).to_have_attribute("aria-busy", "false")
 
 
+def press(page, *keys):
+    """In the viewer, letting each key's page arrive."""
+    for key in keys:
+        page.keyboard.press(key)
+        settled_viewer(page)
+
+
+def wcag_violations(page):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    violations = page.evaluate("async (only) => (await axe.run(only)).violations", WCAG)
+    return [(each["id"], each["nodes"][0]["html"]) for each in violations]
+
+
+def picture_of(page, canvas_id):
+    return page.locator(f"#{canvas_id}").evaluate("canvas => canvas.toDataURL()")
+
+
+def listed(page):
+    """The list of events, a row a string."""
+    return [
+        " ".join(row.split())
+        for row in page.get_by_role("listbox").get_by_role("option").all_inner_texts()
+    ]
+
+
+def point_on_traces(page, share, height_share=0.5):
+    """Where that share of the page's time lies on the screen."""
+    box = page.locator("#stage").bounding_box()
+    return box["x"] + 156 + share * (box["width"] - 168), box["y"] + height_share * box["height"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+
+
 def pixels_of(page, canvas_id, colour_name):
     """How many of the canvas's pixels, right of its labels, have one of the theme's colours."""
     return page.evaluate(
@@ -48,7 +92,7 @@ def pixels_of(page, canvas_id, colour_name):
           const wanted = palette()[name].match(/\\d+/g).map(Number);
           const canvas = document.getElementById(id);
           const pen = canvas.getContext("2d");
-          const { data } = pen.getImageData(140, 0, canvas.width, canvas.height);
+          const { data } = pen.getImageData(156, 0, canvas.width, canvas.height);
           let count = 0;
           for (let at = 0; at < data.length; at += 4) {
             count += data[at + 3] > 128 && wanted.every((v, i) => Math.abs(data[at + i] - v) < 12);

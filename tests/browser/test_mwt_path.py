@@ -144,11 +144,11 @@ def check_the_viewer(page, events):
     click(page, "Traces")
     settled_viewer(page)
     expect(page.get_by_label("Start of the page")).to_have_value("1:00")
-    expect(page.locator("#event-list li")).to_have_count(len(events))
+    expect(page.locator("#event-count")).to_have_text(str(len(events)))
     assert pixels_of(page, "traces", "trace") > 2000
     assert pixels_of(page, "lanes", "sleep") == 0
 
-    page.locator("#event-list").get_by_role("button", name=re.compile("^Sleep")).last.click()
+    page.get_by_role("option", name=re.compile("^Sleep .* min")).last.click()
     settled_viewer(page)
     assert pixels_of(page, "lanes", "sleep") > 2000
     assert pixels_of(page, "lanes", "accent") > 200

@@ -3,11 +3,13 @@ import os
 import re
 import signal
 from datetime import datetime
+from itertools import count
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import (
+    PASSWORD,
     click,
     fill,
     limit_upload,
@@ -17,29 +19,43 @@ from tests.browser.steps import (
     upload,
 )
 from tests.recordings import long_file, noise_file, scoring_file, trial_file
-from tests.site import new_session, wait_for
+from tests.site import fresh_site, new_session, wait_for
+
+_NUMBERS = count(1)
+
+
+@pytest.fixture(scope="module")
+def site(chromium, tmp_path_factory):
+    with fresh_site(tmp_path_factory.mktemp("uploads")) as running:
+        running.lead = running.set_up()
+        yield running
 
 
 @pytest.fixture
 def api(page, site):
-    """Leaves the page at a new session's upload form."""
-    api = site.set_up()
-    session = new_session(api)
-    sign_in(page, site, "lead")
+    """A coordinator in a study of their own, with the page at a new session's upload form."""
+    name = f"coordinator{next(_NUMBERS)}"
+    session = new_session(site.lead, code=name)
+    study = site.lead.rows("studies/")[-1]["id"]
+    added = site.lead.send("POST", "memberships/", study=study, username=name, role="coordinator")
+    site.choose_password(added["password_path"], PASSWORD)
+    sign_in(page, site, name)
     page.goto(f"{site.url}/sessions/{session}/upload/")
-    return api
+    return site.api(name, PASSWORD)
 
 
 def test_file_that_is_not_a_recording_gets_a_message_and_leaves_nothing(page, site, api, tmp_path):
     letter = tmp_path / "letter.edf"
     letter.write_text("Dear colleague, the recording follows by post.\n" * 1000)
 
+    folders = [site.home / name for name in ("originals", "stores", "incoming", "uploads")]
+    before = [list(folder.rglob("*")) for folder in folders]
+
     upload(page, letter)
 
     expect(page.get_by_role("alert")).to_contain_text("This is not a recording")
     assert api.rows("recordings/") == api.rows("jobs/") == api.rows("uploads/") == []
-    for folder in ("originals", "stores", "incoming", "uploads"):
-        assert list((site.home / folder).iterdir()) == []
+    assert [list(folder.rglob("*")) for folder in folders] == before
 
     upload(page, trial_file(tmp_path / "trial.edf"))
     click(page, "Check and confirm")
@@ -96,12 +112,12 @@ def test_many_files_at_once_each_get_their_own_outcome(page, api, tmp_path):
         ["Uploaded.", "a PDF document", "Uploaded.", "Already uploaded", "leaves something open"]
     )
     click(page, "Answer")
-    page.get_by_label("Recording 1,").check()
+    page.get_by_label("from 09:00:00").check()
     click(page, "Read the file")
     expect(page.locator("tbody")).to_contain_text("Sleep stage W")
     click(page, "View on the traces")
     settled_viewer(page)
-    assert pixels_of(page, "imported", "text") > 30
+    assert pixels_of(page, "overview", "sleep") > 500
 
 
 def test_csv_is_asked_its_rate_corrected_and_remembered(page, api, tmp_path):

@@ -3,6 +3,7 @@
 import json
 import socket
 import stat
+from collections import Counter
 from urllib.error import HTTPError
 
 import psutil
@@ -112,8 +113,15 @@ def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(tmp_pat
         first = api.send("GET", f"mwt/sessions/{api.rows('sessions/')[0]['id']}/")
         recordings = len(api.rows("recordings/"))
 
-        assert set(passwords) == {"coordinator", "scorer", "clinician", "admin", "monitor"}
-        assert len(set(passwords.values())) == 5
+        assert set(passwords) == {
+            "coordinator",
+            "scorer",
+            "scorer2",
+            "clinician",
+            "admin",
+            "monitor",
+        }
+        assert len(set(passwords.values())) == 6
         assert [study["is_simulated"] for study in api.rows("studies/")] == [True]
         assert first["trials_in_mean"] == 4
         assert [path.name for path in demo.home.iterdir()] == ["demo"]
@@ -123,3 +131,4 @@ def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(tmp_pat
         api = demo.start().api("monitor", passwords["monitor"])
         assert len(api.rows("recordings/")) == recordings
         assert len(api.rows("runs/")) == recordings - 1
+        assert Counter(each["status"] for each in api.rows("reviews/")) == {"final": 4, "open": 4}

@@ -50,6 +50,15 @@ class Lab:
         client.force_login(self.users[username])
         return client
 
+    def add(self, username, role):
+        self.users[username] = user_create(username=username, password=PASSWORD)
+        Membership(study=self.study, user=self.users[username]).store(role=role)
+        return self.users[username]
+
+    def person(self, username):
+        """A name that is new is a further scorer."""
+        return self.users.get(username) or self.add(username, "scorer")
+
     def upload(self, path, session=None, file_name="trial.edf", **answers):
         user = self.users["coordinator"]
         return read_arrival(

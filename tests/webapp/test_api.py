@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from tests.recordings import scoring_file, trial_file
 from tests.webapp.calls import patch, post
+from tests.webapp.reviewing import start, submit
 from webapp.imports.profiles import profile_keep
 from webapp.studies.models import Session, Subject
 
@@ -75,9 +76,15 @@ def test_odd_values_never_crash(lab, admin, edf, value):
 
 def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
     pages = ["study", "studies:subjects", "studies:sessions", "recordings:list", "studies:trail"]
+    pages += ["review:list", "review:study_agreement"]
     api = ["subjects", "sessions", "recordings", "runs", "jobs", "mwt/trials", "audit-entries"]
-    api += ["annotation-sets", "uploads", "device-profiles"]
-    urls = ["/", *(reverse(name, args=[lab.study.pk]) for name in pages)]
+    api += ["annotation-sets", "uploads", "device-profiles", "reviews", "assignments"]
+    urls = [
+        "/",
+        "/queue/",
+        "/api/v1/annotation-sets/?origin=any",
+        *(reverse(name, args=[lab.study.pk]) for name in pages),
+    ]
     urls += [f"/api/v1/{name}/" for name in api]
 
     def grow_and_count(number):
@@ -90,6 +97,11 @@ def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
         lab.upload(scoring, session, recording=str(recording.pk))
         profile_keep(recording, "Headband")
         post(admin, "/api/v1/uploads/", session=session.pk, file_name="a", size_bytes=9)
+        done = start(lab, recording, "verify", ["scorer"], verifier="clinician")
+        for name in ("scorer", "clinician"):
+            submit(lab, done, name)
+        other = trial_file(tmp_path / f"other-{number}.edf", duration_s=20, seed=10 + number)
+        start(lab, lab.confirmed(other, session), "independent", ["admin"])
         counts = {}
         for url in urls:
             with CaptureQueriesContext(connection) as queries:

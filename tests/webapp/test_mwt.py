@@ -59,7 +59,7 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
     assert row in pdf
     for words in (
         "Mean sleep latency 2.0 min",
-        "not reviewed or signed",
+        "not reviewed · Not signed",
         "validated on a related task",
     ):
         assert words in pdf

@@ -173,7 +173,7 @@ def test_impossible_window_is_refused(lab, coordinator, edf, query):
 def test_deleted_store_is_built_again_from_the_original(lab, coordinator, edf):
     recording = lab.scored(edf)
     shutil.rmtree(store_folder(recording.sha256, {}))
-    viewer = reverse("analysis:viewer", args=[recording.pk])
+    viewer = reverse("viewer:page", args=[recording.pk])
 
     assert "not ready yet" in coordinator.get(viewer).text
     lab.work()

@@ -14,6 +14,7 @@ from webapp.accounts import services
 from webapp.accounts.forms import NewPasswordForm, SetUpForm, TokenForm
 from webapp.accounts.models import ApiToken, SignedInRequest, User
 from webapp.audit.display import trail_context
+from webapp.audit.models import AuditEntry
 from webapp.common.forms import form_page, posted
 
 
@@ -83,5 +84,6 @@ def token_revoke(request: SignedInRequest, pk: int) -> HttpResponse:
 def site_trail(request: SignedInRequest) -> HttpResponse:
     if not request.user.is_site_admin:
         raise PermissionDenied("Only a site administrator may read the trail of accounts.")
-    context = {"zone": "UTC", **trail_context(request, study_id=None)}
+    entries = AuditEntry.objects.filter(study_id=None)
+    context = {"zone": "UTC", **trail_context(request, entries)}
     return render(request, "audit/site.html", context)

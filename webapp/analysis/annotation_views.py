@@ -1,4 +1,4 @@
-"""The pages of imported annotation sets."""
+"""The pages of annotation sets from files and from people."""
 
 from functools import partial
 
@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis import annotations
+from webapp.analysis.export import events_download
 from webapp.analysis.models import AnnotationSet
 from webapp.analysis.views import list_events
 from webapp.common.forms import ReasonForm, form_page, posted
@@ -27,11 +28,15 @@ def _fetch_imported(
 
 @require_safe
 def annotations_page(request: SignedInRequest, pk: int) -> HttpResponse:
-    annotation_set, access = _fetch_imported(request, pk)
+    annotation_set, access = fetch(request.user, AnnotationSet, pk)
+    if annotation_set.run_id:
+        return redirect(annotation_set)
     readable, withheld_count = annotations.readable_events(annotation_set, access)
     notices = [*annotations.mismatches(annotation_set), *annotation_set.warnings]
     if annotation_set.withdrawn_reason:
         notices.insert(0, f"Withdrawn: {annotation_set.withdrawn_reason}")
+    if not annotation_set.fits_time_axis:
+        notices.append("The recording's rate was corrected afterwards, so these times are wrong.")
     context = {
         **recording_context(annotation_set.recording, access),
         "annotation_set": annotation_set,
@@ -41,6 +46,11 @@ def annotations_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "listing": list_events(request, readable),
     }
     return render(request, "analysis/annotations.html", context)
+
+
+@require_safe
+def annotations_csv(request: SignedInRequest, pk: int) -> HttpResponse:
+    return events_download(*fetch(request.user, AnnotationSet, pk))
 
 
 @require_POST

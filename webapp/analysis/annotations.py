@@ -1,24 +1,25 @@
-"""Annotation sets: making them, and what may be said of imported ones."""
+"""Annotation sets: making them, and what may be said of them."""
 
 import re
 from collections.abc import Iterable
+from itertools import chain, repeat
 from typing import Any
 
 from django.db.models import F, Max, Min, QuerySet
 
 from device_bridge.formats.stages import stage_of
+from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core import results
 from signal_engine.core.recording import Annotation
+from webapp.accounts.models import User
 from webapp.analysis.models import AnnotationSet, Event
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.common.formatting import duration
 from webapp.recordings.models import Recording
-from webapp.studies.access import Access, Permission
+from webapp.studies.access import Access, Permission, unhidden
 
 _LABEL_LENGTH = 1000
-# Scorers leave out a last, partial epoch, so that much of a shortfall is no disagreement.
-_EPOCH_S = 30
 _ROUNDING_S = 1
 
 # Labels that cannot name anyone: trigger codes, lights, and the usual names of events.
@@ -33,8 +34,9 @@ _CHANNEL_NAME = re.compile(r"[A-Z\d-]{1,10}|[A-Za-z]{1,3}\d{0,2}(-[A-Za-z]{1,3}\
 
 @write_transaction()
 def annotation_set_create(
-    events: Iterable[results.Event | Annotation], **fields: Any
+    events: Iterable[results.Event | Annotation], comments: Iterable[str] = (), **fields: Any
 ) -> AnnotationSet:
+    """`comments`, if there are any, go with the events in turn."""
     annotation_set = AnnotationSet().store(**fields)
     labels = {channel.label for channel in annotation_set.recording.channels.all()}
     rows = (
@@ -46,8 +48,9 @@ def annotation_set_create(
             may_identify=bool(annotation_set.source_sha256) and _may_identify(event, labels),
             confidence=event.confidence,
             channels=list(event.channels),
+            comment=comment,
         )
-        for event in events
+        for event, comment in zip(events, chain(comments, repeat("")), strict=False)
     )
     Event.objects.bulk_create(rows, batch_size=2000)
     return annotation_set
@@ -77,10 +80,18 @@ def imported_sets(recording: Recording) -> QuerySet[AnnotationSet]:
     return sets.order_by("-pk")
 
 
+def usable_sets(recording: Recording, user: User) -> list[AnnotationSet]:
+    """Those of any origin that `user` may see and that still apply: final ones, then the newest."""
+    sets = recording.annotation_sets.filter(withdrawn_reason="").select_related("run", "author")
+    in_order = unhidden(user, sets).order_by("-is_final", "-pk")
+    return [each for each in in_order if each.fits_time_axis]
+
+
 def readable_events(annotation_set: AnnotationSet, access: Access) -> tuple[QuerySet[Event], int]:
     """The events that this user may read, and how many are withheld from them."""
     events = annotation_set.events.order_by("onset_s", "pk")
-    if annotation_set.text_is_cleared or access.allows(Permission.VIEW_IDENTITIES):
+    is_open = annotation_set.text_is_cleared or not annotation_set.source_sha256
+    if is_open or access.allows(Permission.VIEW_IDENTITIES):
         return events, 0
     return events.filter(may_identify=False), events.filter(may_identify=True).count()
 
@@ -93,7 +104,8 @@ def mismatches(annotation_set: AnnotationSet) -> list[str]:
     length_s, scored_s = annotation_set.recording.duration_s, annotation_set.scored_duration_s
     lasts = f"the recording lasts {duration(length_s)}"
     texts = []
-    if scored_s is not None and not -_EPOCH_S < scored_s - length_s < _EPOCH_S:
+    # Scorers leave out a last, partial epoch, so that much of a shortfall is no disagreement.
+    if scored_s is not None and abs(scored_s - length_s) >= EPOCH_S:
         texts.append(f"The scoring covers {duration(scored_s)}, but {lasts}. Is it the right one?")
     elif (spanned.last_s or 0) > length_s + _ROUNDING_S:
         texts.append(f"The events run on to {duration(spanned.last_s)}, but {lasts}.")

@@ -1,6 +1,8 @@
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
 from rest_framework.decorators import action
@@ -10,10 +12,18 @@ from rest_framework.views import APIView
 
 from signal_engine.registry import ANALYSES
 from webapp.analysis import annotations, serializers, services
-from webapp.analysis.models import AnnotationSet, Run
+from webapp.analysis.export import events_download
+from webapp.analysis.models import AnnotationSet, Label, Run
 from webapp.recordings.serializers import ReasonSerializer
 from webapp.studies.access import Permission, access_to
-from webapp.studies.scoped_api import ReadableViewSet
+from webapp.studies.scoped_api import EditableViewSet, ReadableViewSet
+
+_BY_ORIGIN = {
+    "run": Q(run__isnull=False),
+    "imported": ~Q(source_sha256=""),
+    "person": Q(author__isnull=False),
+    "any": Q(),
+}
 
 
 class AnalysesView(APIView):
@@ -62,7 +72,7 @@ class RunViewSet(ReadableViewSet):
 
 
 class AnnotationSetViewSet(ReadableViewSet, mixins.UpdateModelMixin):
-    """Annotations imported from a recording's own file or from a scoring file."""
+    """The events of a file, a run or a person. Only imported sets can be changed."""
 
     model = AnnotationSet
     serializer_class = serializers.AnnotationSetSerializer
@@ -71,7 +81,23 @@ class AnnotationSetViewSet(ReadableViewSet, mixins.UpdateModelMixin):
     search_fields = ["source_format"]
 
     def get_queryset(self) -> QuerySet[AnnotationSet]:
-        return annotations.with_extent(super().get_queryset().exclude(source_sha256=""))
+        origin = "any" if self.request.method in ("GET", "HEAD") else "imported"
+        sets = super().get_queryset().filter(_BY_ORIGIN[origin])
+        return annotations.with_extent(sets.select_related("author"))
+
+    @extend_schema(parameters=[serializers.OriginSerializer])
+    def list(self, request: Request) -> Response:
+        origin = self.validated(serializers.OriginSerializer, request.query_params)["origin"]
+        sets = self.filter_queryset(self.get_queryset()).filter(_BY_ORIGIN[origin])
+        page = self.paginate_queryset(sets)
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True)
+    def csv(self, request: Request, pk: int) -> HttpResponse:
+        """The events as a table. The download is put in the audit trail."""
+        annotation_set = self.get_object()
+        return events_download(annotation_set, access_to(self.user, annotation_set))
 
     def perform_update(self, serializer: Any) -> None:
         access_to(self.user, serializer.instance, Permission.VIEW_IDENTITIES)
@@ -95,3 +121,13 @@ class AnnotationSetViewSet(ReadableViewSet, mixins.UpdateModelMixin):
         annotation_set = self.get_object()
         fields = self.validated(ReasonSerializer, request.data)
         return self.respond(annotations.annotation_set_withdraw(annotation_set, **fields))
+
+
+class LabelViewSet(EditableViewSet):
+    """A study's own event labels. Every study also has microsleep, sleep, unscorable and note."""
+
+    model = Label
+    serializer_class = serializers.LabelSerializer
+    parent_field = "study"
+    id_filters = {"study": "study"}
+    search_fields = ["name"]

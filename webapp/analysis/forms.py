@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from signal_engine.registry import Analysis
+from webapp.analysis.models import Label
 
 
 class ParametersForm(forms.Form):
@@ -21,3 +22,15 @@ class ParametersForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         return {"parameters": self.cleaned_data}
+
+
+class NewLabelForm(forms.ModelForm[Label]):
+    class Meta:
+        model = Label
+        fields = ["name", "colour", "tolerance"]
+
+
+class LabelForm(forms.ModelForm[Label]):
+    class Meta:
+        model = Label
+        fields = ["colour", "tolerance", "is_retired"]

@@ -1,19 +1,28 @@
 import numpy as np
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.db.models.functions import Lower
 from django.urls import reverse
 from numpy.typing import NDArray
 
+from device_bridge.formats.stages import stage_of
 from signal_engine.core import results
 from signal_engine.core.model_card import ModelCard
 from signal_engine.registry import ANALYSES, Analysis
+from signal_engine.scorings.tolerances import TOLERANCES
+from webapp.accounts.models import User
 from webapp.audit.audited import Audited
 from webapp.jobs.models import Job
 from webapp.recordings.models import Recording
-from webapp.studies.models import InStudy
+from webapp.studies.models import InStudy, Study
 
 
 def analysis_choices() -> list[tuple[str, str]]:
     return [(kind, analysis.title) for kind, analysis in ANALYSES.items()]
+
+
+def tolerance_choices() -> list[tuple[str, str]]:
+    return [(key, tolerance.title) for key, tolerance in TOLERANCES.items()]
 
 
 class ModelVersion(Audited):
@@ -74,8 +83,14 @@ class Run(InStudy):
         return Event.objects.filter(annotation_set__run=self).order_by("onset_s", "pk")
 
 
+class Origin(models.TextChoices):
+    RUN = "run"
+    IMPORTED = "imported"
+    PERSON = "person"
+
+
 class AnnotationSet(InStudy):
-    """The events of one run or of one imported file."""
+    """The events of one run, one imported file or one person. They never change."""
 
     study_path = "recording__session__subject__study"
 
@@ -83,6 +98,9 @@ class AnnotationSet(InStudy):
     run = models.OneToOneField(
         Run, models.PROTECT, null=True, blank=True, related_name="annotation_set"
     )
+    author = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    is_final = models.BooleanField("final", default=False, help_text="It concluded a review.")
+    time_scale = models.FloatField(null=True, blank=True)  # the recording's, when a person scored
     # The rest is for imported sets. The source is the recording's own file or a scoring file.
     source_sha256 = models.CharField("source SHA-256", max_length=64, blank=True)
     source_format = models.CharField(max_length=40, blank=True)
@@ -96,8 +114,9 @@ class AnnotationSet(InStudy):
     class Meta:
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(run__isnull=False, source_sha256="")
-                | (models.Q(run=None) & ~models.Q(source_sha256="")),
+                condition=models.Q(run__isnull=False, author=None, source_sha256="")
+                | models.Q(run=None, author__isnull=False, source_sha256="")
+                | (models.Q(run=None, author=None) & ~models.Q(source_sha256="")),
                 name="set_has_one_origin",
             )
         ]
@@ -106,7 +125,19 @@ class AnnotationSet(InStudy):
         return f"{self.title} on recording {self.recording_id}"
 
     def get_absolute_url(self) -> str:
+        if self.run_id:
+            return reverse("analysis:run", args=[self.run_id])
         return reverse("analysis:annotations", args=[self.pk])
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.RUN if self.run_id else Origin.PERSON if self.author_id else Origin.IMPORTED
+
+    @property
+    def fits_time_axis(self) -> bool:
+        """False once the recording's rate has been corrected. Imported sets keep their times."""
+        made_for = self.run.time_scale if self.run else self.time_scale
+        return made_for in (None, self.recording.time_scale)
 
     @property
     def is_from_own_file(self) -> bool:
@@ -114,7 +145,10 @@ class AnnotationSet(InStudy):
 
     @property
     def title(self) -> str:
-        if not self.source_sha256:
+        if self.author:
+            kind = "Final scoring" if self.is_final else "Scoring"
+            return f"{kind} by {self.author.display_name}"
+        if self.run_id:
             return f"Events of run {self.run_id}"
         return (
             "The file's annotations" if self.is_from_own_file else f"{self.source_format} scoring"
@@ -135,6 +169,7 @@ class Event(InStudy):
     may_identify = models.BooleanField(default=False)
     confidence = models.FloatField(null=True, blank=True)
     channels = models.JSONField(default=list, blank=True)
+    comment = models.TextField(blank=True, default="")
 
     class Meta:
         indexes = [models.Index(fields=["annotation_set", "onset_s"])]
@@ -170,3 +205,59 @@ class Series(InStudy):
     @property
     def values(self) -> NDArray[np.float32]:
         return np.frombuffer(self.float32_le, "<f4")
+
+
+class Label(InStudy):
+    """A kind of event that a study's scorers mark, besides those that every study has."""
+
+    class Colour(models.TextChoices):
+        RED = "red"
+        GOLD = "gold"
+        GREEN = "green"
+        BLUE = "blue"
+        PURPLE = "purple"
+        PINK = "pink"
+
+    NOTE = "note"
+    # With each one's colour and tolerance. Results depend on these, so they cannot be changed.
+    BUILT_IN = {
+        "microsleep": ("microsleep", "brief"),
+        "sleep": ("sleep", "sustained"),
+        "unscorable": ("unscorable", "sustained"),
+        NOTE: ("accent", "brief"),
+    }
+
+    study_path = "study"
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="labels")
+    name = models.CharField(
+        max_length=40, help_text="Such as arousal or seizure. It cannot be changed later."
+    )
+    colour = models.CharField(max_length=10, choices=Colour, default=Colour.GREEN)
+    tolerance = models.CharField(
+        "compared as",
+        max_length=20,
+        choices=tolerance_choices,
+        default="brief",
+        help_text="Sets how near two scorers' events must be to count as the same.",
+    )
+    is_retired = models.BooleanField(
+        "retired", default=False, help_text="No longer offered. Events that have it keep it."
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                "study",
+                Lower("name"),
+                name="label_name_unique",
+                violation_error_message="The study already has this label.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if self.name.casefold() in self.BUILT_IN or stage_of(self.name):
+            raise ValidationError({"name": "Every study already has this label or sleep stage."})

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from signal_engine.registry import Analysis
 from webapp.analysis.annotations import mismatches
-from webapp.analysis.models import AnnotationSet, Event, Run, Series
+from webapp.analysis.models import AnnotationSet, Event, Label, Origin, Run, Series
 from webapp.common.api import json_numbers
 from webapp.jobs.api import JobSerializer
 from webapp.studies.scoped_api import ScopedSerializer
@@ -56,11 +56,13 @@ class EventSerializer(serializers.ModelSerializer[Event]):
 
     class Meta:
         model = Event
-        fields = ["id", "onset_s", "duration_s", "label", "confidence", "channels"]
+        fields = ["id", "onset_s", "duration_s", "label", "confidence", "channels", "comment"]
 
 
 class AnnotationSetSerializer(ScopedSerializer):
     title = serializers.CharField(read_only=True)
+    origin = serializers.ChoiceField(Origin.choices, read_only=True)
+    author = serializers.CharField(source="author.username", read_only=True, allow_null=True)
     warnings = serializers.SerializerMethodField()
 
     class Meta:
@@ -69,6 +71,10 @@ class AnnotationSetSerializer(ScopedSerializer):
             "id",
             "recording",
             "title",
+            "origin",
+            "run",
+            "author",
+            "is_final",
             "source_format",
             "source_sha256",
             "scored_duration_s",
@@ -80,6 +86,18 @@ class AnnotationSetSerializer(ScopedSerializer):
 
     def get_warnings(self, annotation_set: AnnotationSet) -> list[str]:
         return [*mismatches(annotation_set), *annotation_set.warnings]
+
+
+class OriginSerializer(serializers.Serializer[Any]):
+    origin = serializers.ChoiceField([*Origin.values, "any"], default=Origin.IMPORTED.value)
+
+
+class LabelSerializer(ScopedSerializer):
+    fixed_fields = ("study", "name")
+
+    class Meta:
+        model = Label
+        fields = ["id", "study", "name", "colour", "tolerance", "is_retired"]
 
 
 class SeriesSerializer(serializers.ModelSerializer[Series]):

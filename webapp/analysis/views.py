@@ -14,18 +14,18 @@ from webapp.common.forms import form_page, posted
 from webapp.common.listing import Listing, list_rows
 from webapp.recordings.models import Recording
 from webapp.recordings.views import recording_context
-from webapp.studies.access import Permission, fetch
+from webapp.studies.access import Permission, fetch, is_blinded_to_file, unhidden
 
 
 @require_safe
 def recording_page(request: SignedInRequest, pk: int) -> HttpResponse:
     recording, access = fetch(request.user, Recording, pk)
+    imported = unhidden(request.user, annotations.imported_sets(recording))
     context = {
         **recording_context(recording, access),
-        "runs": services.runs_newest_first(recording),
-        "annotation_sets": [
-            (each, annotations.mismatches(each)) for each in annotations.imported_sets(recording)
-        ],
+        "runs": unhidden(request.user, services.runs_newest_first(recording)),
+        "annotation_sets": [(each, annotations.mismatches(each)) for each in imported],
+        "is_blinded": is_blinded_to_file(request.user, recording.sha256),
         "analyses": ANALYSES.values(),
     }
     return render(request, "analysis/recording.html", context)
@@ -44,7 +44,7 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
         then=Run.get_absolute_url,
         access=access,
         title=f"{ANALYSES[kind].title} of recording {recording.pk}",
-        lead="Earlier runs are kept. The session's results come from the newest one that is done.",
+        lead="Earlier runs are kept. Until a review is final, results come from the newest run.",
         action="Start run",
         back=recording.get_absolute_url(),
         section="recordings",
@@ -69,7 +69,7 @@ def list_events(request: SignedInRequest, events: QuerySet[Event]) -> Listing:
     return list_rows(
         request,
         events,
-        search_in=["label"],
+        search_in=["label", "comment"],
         sort_by={
             "onset": "onset_s",
             "duration": "duration_s",

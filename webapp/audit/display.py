@@ -5,6 +5,7 @@ from typing import Any
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.text import capfirst
 
@@ -30,11 +31,10 @@ class ShownEntry:
         return sum(len(each.field + each.old + each.new) for each in self.changes) > 100
 
 
-def trail_context(request: HttpRequest, study_id: int | None) -> dict[str, Any]:
-    """A study's trail, or with None the entries that belong to no study."""
+def trail_context(request: HttpRequest, entries: QuerySet[AuditEntry]) -> dict[str, Any]:
     listing = list_rows(
         request,
-        AuditEntry.objects.filter(study_id=study_id),
+        entries,
         search_in=["actor_name", "action", "object_type", "object_label", "changes_json", "reason"],
         sort_by={"time": "id", "who": "actor_name", "action": "action", "what": "object_label"},
         default_sort="-time",

@@ -6,6 +6,7 @@ from typing import Any
 
 import edfio
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 CHANNEL_COUNT = 8
@@ -20,16 +21,24 @@ def write_long_file(path: Path, format_name: str, hours: float) -> None:
     """Repeats a block of EEG-like noise, which is too long for compression to notice."""
     random = np.random.default_rng(0)
     noise_uv = lfilter([8], [1, -0.95], random.standard_normal((CHANNEL_COUNT, _BLOCK_S * RATE_HZ)))
+    write_repeated(path, format_name, noise_uv, RATE_HZ, hours)
+
+
+def write_repeated(
+    path: Path, format_name: str, block_uv: NDArray[np.float64], rate_hz: int, hours: float
+) -> None:
+    """`block_uv` has a row for each channel, and lasts a whole number of seconds."""
+    block_s = block_uv.shape[1] // rate_hz
     options = {"physical_dimension": "uV", "physical_range": (-1000, 1000)}
     file_type, signal_type = _TYPES[format_name]
     block = BytesIO()
-    signals = [signal_type(x, RATE_HZ, label=f"EEG {n}", **options) for n, x in enumerate(noise_uv)]
+    signals = [signal_type(x, rate_hz, label=f"EEG {n}", **options) for n, x in enumerate(block_uv)]
     file_type(signals, data_record_duration=1).write(block)
-    header_bytes = 256 * (CHANNEL_COUNT + 1)
+    header_bytes = 256 * (len(block_uv) + 1)
     header, records = bytearray(block.getvalue()[:header_bytes]), block.getvalue()[header_bytes:]
-    record_count, record_bytes = round(hours * 3600), len(records) // _BLOCK_S
+    record_count, record_bytes = round(hours * 3600), len(records) // block_s
     header[_RECORD_COUNT_FIELD] = str(record_count).ljust(8).encode()
     with path.open("wb") as file:
         file.write(header)
-        for first in range(0, record_count, _BLOCK_S):
-            file.write(records[: min(_BLOCK_S, record_count - first) * record_bytes])
+        for first in range(0, record_count, block_s):
+            file.write(records[: min(block_s, record_count - first) * record_bytes])

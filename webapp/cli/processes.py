@@ -41,6 +41,7 @@ def run_worker() -> int:
 
     from webapp.config.celery import app
 
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would import every page's code
     # Its advice on running as root names a flag of the `celery` program, which is not used here.
     warnings.simplefilter("ignore", SecurityWarning)
     worker = app.Worker(

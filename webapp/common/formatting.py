@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from math import floor
+from math import floor, isnan
 from zoneinfo import ZoneInfo
 
 NO_VALUE = "–"
@@ -48,6 +48,10 @@ def percent(share: float | None) -> str:
 def significant(value: float | None) -> str:
     """Three digits, without an exponent."""
     return NO_VALUE if value is None else f"{Decimal(f'{value:.3g}'):,f}"
+
+
+def two_places(value: float) -> str:
+    return NO_VALUE if isnan(value) else f"{value:z.2f}".replace("-", "−")
 
 
 def day(value: date | None) -> str:

@@ -31,7 +31,18 @@ if _url := environment.public_url():
     CSRF_TRUSTED_ORIGINS = [PUBLIC_ORIGIN]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _url.scheme == "https"
 
-_DOMAIN_APPS = ["accounts", "audit", "studies", "jobs", "recordings", "analysis", "imports", "mwt"]
+_DOMAIN_APPS = [
+    "accounts",
+    "audit",
+    "studies",
+    "jobs",
+    "recordings",
+    "analysis",
+    "imports",
+    "viewer",
+    "review",
+    "mwt",
+]
 INSTALLED_APPS = [
     "webapp.common",
     *(f"webapp.{app}" for app in _DOMAIN_APPS),
@@ -171,6 +182,9 @@ SPECTACULAR_SETTINGS = {
         "StudyRole": "webapp.studies.models.StudyRole",
         "ChannelRole": "webapp.recordings.models.ROLE_CHOICES",
         "UploadStatus": "webapp.imports.models.UploadStatus",
+        "ReviewStatus": "webapp.review.models.ReviewStatus",
+        "AssignmentStatus": "webapp.review.models.AssignmentStatus",
+        "Origin": "webapp.analysis.models.Origin",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

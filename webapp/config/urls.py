@@ -10,7 +10,9 @@ from webapp.common.views import health
 from webapp.imports import api as imports
 from webapp.jobs import api as jobs
 from webapp.mwt import api as mwt
+from webapp.review import api as review
 from webapp.studies import api as studies
+from webapp.viewer import api as viewer
 
 router = SimpleRouter(use_regex_path=False)
 router.register("studies", studies.StudyViewSet, "study")
@@ -24,6 +26,12 @@ router.register("device-profiles", imports.DeviceProfileViewSet, "device-profile
 router.register("annotation-sets", analysis.AnnotationSetViewSet, "annotation-set")
 router.register("jobs", jobs.JobViewSet, "job")
 router.register("runs", analysis.RunViewSet, "run")
+router.register("labels", analysis.LabelViewSet, "label")
+router.register("signals", viewer.SignalViewSet, "signal")
+router.register("montages", viewer.MontageViewSet, "montage")
+router.register("reviews", review.ReviewViewSet, "review")
+router.register("assignments", review.AssignmentViewSet, "assignment")
+router.register("agreement", review.AgreementViewSet, "agreement")
 router.register("mwt/trials", mwt.TrialViewSet, "trial")
 router.register("mwt/sessions", mwt.MwtSessionViewSet, "mwt-session")
 
@@ -46,5 +54,7 @@ urlpatterns = [
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.analysis.urls")),
     path("", include("webapp.imports.urls")),
+    path("", include("webapp.viewer.urls")),
+    path("", include("webapp.review.urls")),
     path("", include("webapp.mwt.urls")),
 ]

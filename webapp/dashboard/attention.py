@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from webapp.accounts.models import User
 from webapp.analysis.models import Run
-from webapp.common.formatting import day
+from webapp.common.formatting import day, duration
 from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import JobStatus
 from webapp.mwt.models import Trial
 from webapp.recordings.models import Recording
+from webapp.review.models import Assignment, AssignmentStatus
+from webapp.review.ownership import queue_of
 from webapp.studies.access import Permission, visible
 from webapp.studies.models import InStudy, Session, Study
 
@@ -51,6 +53,7 @@ def scoped(
 
 def needing_attention(user: User, study: Study | None = None) -> list[Group]:
     groups = [
+        _to_score(scoped(user, Assignment, study) & queue_of(user)),
         _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
         _unfinished(scoped(user, Upload, study, Permission.COLLECT)),
         _unconfirmed(scoped(user, Recording, study, Permission.COLLECT)),
@@ -65,6 +68,19 @@ def _group(
 ) -> Group:
     items = [Item(row.owning_study, *describe(row)) for row in rows[:_SHOWN_PER_GROUP]]
     return Group(title, action, rows.count(), items)
+
+
+def _to_score(queue: QuerySet[Assignment]) -> Group:
+    def describe(assignment: Assignment) -> tuple[str, str, str]:
+        review, recording = assignment.review, assignment.review.recording
+        what = f"{assignment.get_duty_display()} recording {recording.pk}"
+        due = f" Due {day(review.due_on)}." if review.due_on else ""
+        detail = f"{what}, {duration(recording.duration_s)}.{due}"
+        return str(recording.session), detail, assignment.get_absolute_url()
+
+    soonest = (F("review__due_on").asc(nulls_last=True), "pk")
+    to_do = queue.filter(status=AssignmentStatus.OPEN).order_by(*soonest)
+    return _group("In your queue", "Open", to_do, describe)
 
 
 def _failed_runs(runs: QuerySet[Run]) -> Group:

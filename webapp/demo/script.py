@@ -1,11 +1,12 @@
 """Who is in the simulated study, and what happens in each of their trials."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from device_bridge.simulators.mwt import TrialScript
 from signal_engine.core.recording import Span
+from webapp.demo.reviews import DemoReview
 
 LIGHTS_OUT_S = 60
 _TRIAL_S = 40 * 60
@@ -21,6 +22,7 @@ class DemoTrial:
     microsleeps: int = 0
     electrode_off_min: tuple[float, float] | None = None
     is_confirmed: bool = True
+    review: DemoReview | None = None
 
     def script(self, seed: int) -> TrialScript:
         random = np.random.default_rng(seed)
@@ -49,6 +51,11 @@ class DemoSession:
     trials: tuple[DemoTrial, ...] = ()
 
 
+_CORRECTED = DemoReview("correct", ("scorer",))
+_VERIFIED = DemoReview("verify", ("scorer2",), verifier="scorer")
+_BLINDED = DemoReview("independent", ("scorer", "scorer2"), None, "clinician", hides_machine=True)
+_ADJUDICATED = replace(_BLINDED, done_by=("scorer", "scorer2", "clinician"))
+
 SESSIONS = (
     DemoSession(
         "SIM-001",
@@ -56,9 +63,9 @@ SESSIONS = (
         "Baseline",
         days_ago=9,
         trials=(
-            DemoTrial(26.5, microsleeps=6),
+            DemoTrial(26.5, microsleeps=6, review=_CORRECTED),
             DemoTrial(None, microsleeps=4, electrode_off_min=(12, 13.5)),
-            DemoTrial(14, microsleeps=7),
+            DemoTrial(14, microsleeps=7, review=replace(_BLINDED, done_by=("scorer", "scorer2"))),
             DemoTrial(31, microsleeps=9),
         ),
     ),
@@ -67,7 +74,12 @@ SESSIONS = (
         "male",
         "Baseline",
         days_ago=6,
-        trials=(DemoTrial(6, 3), DemoTrial(4.5, 2), DemoTrial(3, 1), DemoTrial(9.5, 4)),
+        trials=(
+            DemoTrial(6, 3, review=_ADJUDICATED),
+            DemoTrial(4.5, 2, review=replace(_CORRECTED, done_by=("scorer",))),
+            DemoTrial(3, 1, review=replace(_VERIFIED, done_by=("scorer2", "scorer"))),
+            DemoTrial(9.5, 4, review=_ADJUDICATED),
+        ),
     ),
     DemoSession(
         "SIM-003",
@@ -75,8 +87,8 @@ SESSIONS = (
         "Baseline",
         days_ago=1,
         trials=(
-            DemoTrial(None),
-            DemoTrial(None, electrode_off_min=(8, 40)),
+            DemoTrial(None, review=_BLINDED),
+            DemoTrial(None, electrode_off_min=(8, 40), review=DemoReview("correct", ("admin",))),
             DemoTrial(18, microsleeps=3, is_confirmed=False),
         ),
     ),

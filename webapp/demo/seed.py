@@ -5,6 +5,7 @@ Each step looks before it acts: a start that was interrupted is finished by the 
 
 import secrets
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -18,39 +19,44 @@ from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
 from webapp.demo.client import ApiClient
+from webapp.demo.reviews import review_recording
 from webapp.demo.script import LIGHTS_OUT_S, SESSIONS, DemoSession, DemoTrial
 from webapp.studies.models import StudyRole
 
 _STUDY = {
     "code": "DEMO-MWT",
     "title": "Simulated wakefulness study",
-    "description": "Every subject and signal in this study comes from Auricle's simulator.",
+    "description": "Every subject, signal and scoring here comes from Auricle's simulator.",
     "is_simulated": True,
 }
 _SEE_IDENTITIES = (StudyRole.COORDINATOR, StudyRole.CLINICIAN)
+# Blinded scoring takes two scorers.
+_ROLE_BY_USERNAME = {role.value: role for role in StudyRole} | {"scorer2": StudyRole.SCORER}
+
+_Uploaded = tuple[int, DemoTrial, int]
+"""A recording's number, its plan and its seed."""
 
 
 @dataclass(frozen=True)
 class SignIn:
     role: StudyRole
+    username: str
     password: str
 
     def __str__(self) -> str:
-        return f"{self.role.label:<12}  username: {self.role.value:<12} password: {self.password}"
+        return f"{self.role.label:<12}  username: {self.username:<12} password: {self.password}"
 
 
 def create_accounts() -> list[SignIn]:
-    """One account for each role. Passwords are random, and kept in the demo's folder."""
+    """Passwords are random, and kept in the demo's folder."""
     sign_ins = []
-    for role in StudyRole:
-        password = settings.HOME.remember(f"password-{role.value}", lambda: secrets.token_hex(6))
-        if (user := find_user(role.value)) is None:
-            user_create(
-                username=role.value, password=password, is_site_admin=role is StudyRole.ADMIN
-            )
+    for username, role in _ROLE_BY_USERNAME.items():
+        password = settings.HOME.remember(f"password-{username}", lambda: secrets.token_hex(6))
+        if (user := find_user(username)) is None:
+            user_create(username=username, password=password, is_site_admin=role is StudyRole.ADMIN)
         elif not user.check_password(password):
             user.store(password=make_password(password))
-        sign_ins.append(SignIn(role, password))
+        sign_ins.append(SignIn(role, username, password))
     return sign_ins
 
 
@@ -58,22 +64,31 @@ def upload_study(address: str) -> None:
     finished = settings.HOME.root / "demo-study-uploaded"
     if finished.exists():
         return
-    _, token = token_issue(user=User.objects.get(username=StudyRole.ADMIN), name="Demo set-up")
-    api = ApiClient(address, token)
+    apis = {
+        user.username: ApiClient(address, token_issue(user=user, name="Demo set-up")[1])
+        for user in User.objects.filter(username__in=_ROLE_BY_USERNAME)
+    }
+    api = apis[StudyRole.ADMIN]
     first_day = date.fromisoformat(
         settings.HOME.remember("demo-day", lambda: timezone.now().date().isoformat())
     )
     study = _ensure(api, "studies/", {}, "code", _STUDY)["id"]
-    for role in StudyRole:
+    for username, role in _ROLE_BY_USERNAME.items():
         rights = {
-            "username": role.value,
+            "username": username,
             "role": role.value,
             "can_view_identities": role in _SEE_IDENTITIES,
         }
         _ensure(api, "memberships/", {"study": study}, "username", rights)
+    uploaded: list[_Uploaded] = []
     for index, plan in enumerate(SESSIONS):
-        _upload_session(api, study, plan, first_day - timedelta(days=plan.days_ago), 100 * index)
-    api.send("DELETE", "auth/token/")
+        day = first_day - timedelta(days=plan.days_ago)
+        uploaded += _upload_session(api, study, plan, day, 100 * index)
+    for recording, trial, seed in uploaded:
+        if trial.review:
+            review_recording(apis, recording, trial.review, trial.script(seed))
+    for each in apis.values():
+        each.send("DELETE", "auth/token/")
     finished.touch()
 
 
@@ -86,7 +101,9 @@ def _ensure(
     return next(found, None) or api.send("POST", path, **parent, **fields)
 
 
-def _upload_session(api: ApiClient, study: int, plan: DemoSession, day: date, seed: int) -> None:
+def _upload_session(
+    api: ApiClient, study: int, plan: DemoSession, day: date, seed: int
+) -> Iterator[_Uploaded]:
     subject = _ensure(
         api, "subjects/", {"study": study}, "code", {"code": plan.subject, "sex": plan.sex}
     )
@@ -95,16 +112,18 @@ def _upload_session(api: ApiClient, study: int, plan: DemoSession, day: date, se
     for index, trial in enumerate(plan.trials):
         start = datetime.combine(day, time(9 + 2 * index)) - timedelta(seconds=LIGHTS_OUT_S)
         name = f"{plan.subject}_trial{index + 1}_simulated.edf"
-        _upload_trial(api, session["id"], trial, name, start, seed + index)
+        recording = _upload_trial(api, session["id"], trial, name, start, seed + index)
+        yield recording, trial, seed + index
 
 
 def _upload_trial(
     api: ApiClient, session: int, plan: DemoTrial, name: str, start: datetime, seed: int
-) -> None:
+) -> int:
     with tempfile.TemporaryDirectory() as folder:
         write_trial(Path(folder) / name, plan.script(seed), seed=seed, start=start)
-        recording = api.upload(session, Path(folder) / name)["id"]
+        recording: int = api.upload(session, Path(folder) / name)["id"]
     if plan.is_confirmed:
         api.send("POST", f"recordings/{recording}/confirm/", profile_name="Simulator")
         for trial in api.rows(f"mwt/trials/?recording={recording}"):
             api.send("PATCH", f"mwt/trials/{trial['id']}/", lights_out_s=LIGHTS_OUT_S)
+    return recording

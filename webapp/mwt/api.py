@@ -36,7 +36,7 @@ class MwtSessionViewSet(ScopedViewSet):
 
     def retrieve(self, request: Request, pk: int) -> Response:
         """An MWT session's figures. Latencies count from lights-out."""
-        return Response(self.get_serializer(session_result(self.get_object())).data)
+        return Response(self.get_serializer(session_result(self.get_object(), self.user)).data)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True)

@@ -1,9 +1,11 @@
 """The session's PDF."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.utils import timezone
 
@@ -22,7 +24,11 @@ from webapp.studies.models import Session
 
 def report_download(session: Session, user: User) -> HttpResponse:
     file_name = f"MWT_{session.owning_study}_{session.subject}_{session.date}.pdf"
-    response = pdf_response("mwt.typ", _report_data(session_result(session), user), file_name)
+    if (result := session_result(session, user)).is_blinded:
+        raise PermissionDenied(
+            "You are blinded to a trial of this session until its review is final."
+        )
+    response = pdf_response("mwt.typ", _report_data(result, user), file_name)
     with because("MWT report"):
         record(Action.DOWNLOADED, session)
     return response
@@ -41,25 +47,33 @@ def _report_data(result: SessionResult, user: User) -> dict[str, Any]:
         "is_cancelled": session.is_cancelled,
         "made": f"Made by {user.display_name} on {moment(timezone.now(), study.time_zone)}",
         "version": settings.VERSION,
+        "scoring": wording.scoring_words(result),
+        "credits": wording.credits(result),
         "headlines": [asdict(each) for each in wording.headlines(result)],
         "context_of_mean": wording.context_of_mean(result),
-        "rows": [asdict(wording.trial_row(each)) for each in result.trials],
+        "rows": [asdict(wording.trial_row(each, result.scoring)) for each in result.trials],
         "cautions": wording.cautions(result),
         "notes": notes,
         "timelines": timelines(result),
         "method": wording.METHOD,
         "models": [run.model.card.to_dict() for run in result.runs_by_model if run.model],
-        "sources": [source for each in result.trials if (source := _source(each))],
+        "sources": [
+            {
+                "trial": each.trial.number,
+                "lines": list(_sources(each)),
+                "sha256": each.trial.recording.sha256,
+            }
+            for each in result.trials
+            if each.result
+        ],
     }
 
 
-def _source(scored: ScoredTrial) -> dict[str, Any] | None:
-    if (run := scored.run) is None:
-        return None
-    return {
-        "trial": scored.trial.number,
-        "run": f"Run {run.pk} on recording {run.recording_id}, method {run.method_version}",
-        "channels": ", ".join(channels_used(run)),
-        "parameters": "; ".join(f"{label}: {value}" for label, value in parameter_rows(run)),
-        "sha256": run.input_sha256,
-    }
+def _sources(scored: ScoredTrial) -> Iterator[str]:
+    if final := scored.final:
+        submitted = moment(final.submission.submitted_at, scored.trial.owning_study.time_zone)
+        yield f"{final.review}: annotation set {final.annotation_set.pk}, final since {submitted}."
+    if run := scored.run:
+        made = f"Run {run.pk} on recording {run.recording_id}, method {run.method_version}"
+        yield f"{made}. Channels: {', '.join(channels_used(run))}."
+        yield "; ".join(f"{label}: {value}" for label, value in parameter_rows(run)) + "."

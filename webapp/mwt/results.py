@@ -2,24 +2,41 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 
 from signal_engine.clinical.mwt import TrialResult, mean_sleep_latency_s, score_trial
 from signal_engine.core.results import Event
+from webapp.accounts.models import User
 from webapp.analysis.models import Run
 from webapp.analysis.services import current_run, runs_newest_first
 from webapp.mwt.models import Trial
 from webapp.mwt.services import SCORER, counted_trials
 from webapp.recordings.models import Recording
+from webapp.review.models import Review
+from webapp.review.results import FinalScoring, final_scoring, newest_review
+from webapp.studies.access import is_blinded_to_file, unhidden
 from webapp.studies.models import Session
+
+
+class Scoring(StrEnum):
+    AUTOMATIC = "automatic"
+    PARTLY_REVIEWED = "partly_reviewed"
+    REVIEWED = "reviewed"
 
 
 @dataclass(frozen=True)
 class ScoredTrial:
-    """`run` gave the figures. `newest_run` differs from it while a later one is not done."""
+    """The figures are from `final` if there is one, else from `run`, the newest that is done.
+
+    If `is_blinded`, there are none: this reader is scoring the recording and may not see them.
+    """
 
     trial: Trial
-    newest_run: Run | None
+    review: Review | None = None
+    is_blinded: bool = False
+    newest_run: Run | None = None
     run: Run | None = None
+    final: FinalScoring | None = None
     events: tuple[Event, ...] = ()
     result: TrialResult | None = None
 
@@ -36,6 +53,25 @@ class SessionResult:
     @property
     def results(self) -> list[TrialResult]:
         return [each.result for each in self.trials if each.result]
+
+    @property
+    def reviewed(self) -> list[ScoredTrial]:
+        return [each for each in self.trials if each.final]
+
+    @property
+    def scoring(self) -> Scoring:
+        if not self.reviewed:
+            return Scoring.AUTOMATIC
+        is_all = len(self.reviewed) == len(self.results)
+        return Scoring.REVIEWED if is_all else Scoring.PARTLY_REVIEWED
+
+    @property
+    def has_unassigned(self) -> bool:
+        return any(each.review is None for each in self.trials)
+
+    @property
+    def is_blinded(self) -> bool:
+        return any(each.is_blinded for each in self.trials)
 
     @property
     def mean_sleep_latency_s(self) -> float | None:
@@ -61,7 +97,7 @@ class SessionResult:
 
     @property
     def runs_by_model(self) -> list[Run]:
-        """One run for each model that contributed."""
+        """One run for each model that is shown."""
         return list({each.run.model_id: each.run for each in self.trials if each.run}.values())
 
 
@@ -70,20 +106,32 @@ def _total(counts: list[int | None]) -> int | None:
     return sum(known) if known else None
 
 
-def session_result(session: Session) -> SessionResult:
+def session_result(session: Session, reader: User) -> SessionResult:
     trials = counted_trials(session).select_related("recording")
-    return SessionResult(session, [scored_trial(trial) for trial in trials])
+    return SessionResult(session, [scored_trial(trial, reader) for trial in trials])
 
 
-def scored_trial(trial: Trial) -> ScoredTrial:
-    newest_run = runs_newest_first(trial.recording, SCORER).first()
-    if (run := current_run(trial.recording, SCORER)) is None:
-        return ScoredTrial(trial, newest_run)
-    window = trial.window
-    stored = (event.to_engine() for event in run.events().filter(onset_s__lt=window.end_s))
-    events = tuple(event for event in stored if event.overlap_s(window))
+def scored_trial(trial: Trial, reader: User) -> ScoredTrial:
+    recording, window = trial.recording, trial.window
+    review, final = newest_review(recording), final_scoring(recording)
+    newest_run = unhidden(reader, runs_newest_first(recording, SCORER)).first()
+    if is_blinded_to_file(reader, recording.sha256) and (final or not newest_run):
+        return ScoredTrial(trial, review, is_blinded=True)
+    run = current_run(recording, SCORER)
+    if final:
+        found = final.events()
+    elif run:
+        found = [event.to_engine() for event in run.events().filter(onset_s__lt=window.end_s)]
+    else:
+        return ScoredTrial(trial, review, newest_run=newest_run)
+    events = tuple(event for event in found if event.overlap_s(window))
     result = score_trial(events, lights_out_s=window.onset_s, end_s=window.end_s)
-    return ScoredTrial(trial, newest_run, run, events, result)
+    return ScoredTrial(trial, review, False, newest_run, run, final, events, result)
+
+
+def first_lights_out_s(recording: Recording) -> float:
+    trials = recording.mwt_trials.filter(is_set_aside=False)
+    return min((trial.window.onset_s for trial in trials), default=0.0)
 
 
 def recording_marks(recording: Recording) -> Iterator[tuple[float, str]]:

@@ -6,7 +6,7 @@ from signal_engine.clinical.mwt import Outcome
 from webapp.analysis.serializers import RunSerializer
 from webapp.mwt import wording
 from webapp.mwt.models import Trial
-from webapp.mwt.results import SessionResult
+from webapp.mwt.results import Scoring, SessionResult
 from webapp.mwt.services import trial_save
 from webapp.recordings.serializers import SpanSerializer
 from webapp.studies.scoped_api import ScopedSerializer
@@ -48,13 +48,15 @@ class TrialResultSerializer(serializers.Serializer[Any]):
 
 class ScoredTrialSerializer(serializers.Serializer[Any]):
     trial = TrialSerializer()
-    run = RunSerializer(allow_null=True, help_text="The run that gave the figures.")
+    run = RunSerializer(allow_null=True, help_text="It gave the figures, unless a final set did.")
+    final_set = serializers.IntegerField(source="final.annotation_set.pk", allow_null=True)
+    is_blinded = serializers.BooleanField(help_text="You are scoring it, so it has no figures.")
     result = TrialResultSerializer(allow_null=True)
 
 
 class SessionResultSerializer(serializers.Serializer[SessionResult]):
     session = serializers.IntegerField(source="session.pk")
-    scoring = serializers.CharField(default="automatic", help_text="No person reviewed these.")
+    scoring = serializers.ChoiceField([scoring.value for scoring in Scoring])
     mean_sleep_latency_s = serializers.FloatField(allow_null=True)
     trials_in_mean = serializers.IntegerField()
     microsleep_count = serializers.IntegerField(allow_null=True)

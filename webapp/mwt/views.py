@@ -31,15 +31,17 @@ def _fetch_session(user: User, pk: int) -> tuple[Session, Access]:
 @require_safe
 def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
     session, access = _fetch_session(request.user, pk)
-    result = session_result(session)
+    result = session_result(session, request.user)
     context = {
         "access": access,
         "session": session,
         "result": result,
         "headlines": wording.headlines(result),
         "context_of_mean": wording.context_of_mean(result),
-        "rows": [(scored, wording.trial_row(scored)) for scored in result.trials],
+        "rows": [(scored, wording.trial_row(scored, result.scoring)) for scored in result.trials],
         "cautions": wording.cautions(result),
+        "scoring": wording.scoring_words(result),
+        "credits": wording.credits(result),
         "method": wording.METHOD,
         "timelines": timelines(result),
         "uploads": session.uploads.exclude(status=UploadStatus.IMPORTED).order_by("pk"),

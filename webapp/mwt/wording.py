@@ -1,14 +1,15 @@
 """The figures in words. The page and the PDF share these, so they cannot disagree."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from signal_engine.clinical.mwt import AASM_RULES, Outcome, TrialResult
+from webapp.analysis.models import Run
 from webapp.common.formatting import NO_VALUE, day, duration, elapsed, minutes, percent
 from webapp.mwt.models import Trial
-from webapp.mwt.results import ScoredTrial, SessionResult
+from webapp.mwt.results import ScoredTrial, Scoring, SessionResult
 from webapp.recordings.selectors import same_file_elsewhere
 
 METHOD = (
@@ -16,6 +17,7 @@ METHOD = (
     f"than {AASM_RULES.onset_sleep_s:g} s of sleep, microsleeps included. A full trial without "
     f"sleep counts as {duration(AASM_RULES.trial_length_s)}. A trial that is cut short without "
     "sleep, or is mostly unscorable before sleep, has no latency and is left out of the mean. "
+    "Where people staged epochs, the first that is staged as sleep is the onset. "
     "Microsleeps are scored from the EEG alone; eye closure is not assessed."
 )
 _OUTCOMES = {
@@ -39,7 +41,8 @@ class TrialRow:
     lights_out: str
     lights_out_basis: str
     length: str
-    outcome: str = "Not scored"
+    outcome: str
+    scoring: str = ""
     sleep_latency: str = NO_VALUE
     first_microsleep: str = NO_VALUE
     microsleeps: str = NO_VALUE
@@ -71,6 +74,20 @@ def headlines(result: SessionResult) -> list[Headline]:
     ]
 
 
+def scoring_words(result: SessionResult) -> str:
+    share = f"{len(result.reviewed)} of {len(result.results)}"
+    return {
+        Scoring.AUTOMATIC: "Automatic, not reviewed",
+        Scoring.PARTLY_REVIEWED: f"Reviewed in {share} trials",
+        Scoring.REVIEWED: "Reviewed",
+    }[result.scoring]
+
+
+def credits(result: SessionResult) -> list[str]:
+    """Who reviewed which trials."""
+    return _by_trials((each, each.final.credit) for each in result.trials if each.final)
+
+
 def context_of_mean(result: SessionResult) -> str:
     mean_s, limit_s = result.mean_sleep_latency_s, AASM_RULES.abnormal_mean_latency_s
     if mean_s is None:
@@ -88,14 +105,19 @@ def context_of_mean(result: SessionResult) -> str:
     )
 
 
-def trial_row(scored: ScoredTrial) -> TrialRow:
+def trial_row(scored: ScoredTrial, of_session: Scoring) -> TrialRow:
     trial, result = scored.trial, scored.result
     known = (trial.number, *_lights_out(trial), minutes(trial.window.duration_s))
     if result is None:
-        return TrialRow(*known)
+        return TrialRow(*known, outcome="Blinded" if scored.is_blinded else "Not scored")
     return TrialRow(
         *known,
         outcome=_OUTCOMES[result.outcome],
+        scoring="reviewed"
+        if scored.final
+        else ""
+        if of_session is Scoring.AUTOMATIC
+        else "automatic",
         sleep_latency=minutes(result.sleep_latency_s),
         first_microsleep=minutes(result.first_microsleep_latency_s),
         microsleeps=_count(result.microsleep_count),
@@ -115,15 +137,18 @@ def _lights_out(trial: Trial) -> tuple[str, str]:
 
 def cautions(result: SessionResult) -> list[str]:
     """What a reader must know before trusting the figures."""
+    texts = _by_trials((each, text) for each in result.trials for text in _trial_cautions(each))
+    return [*texts, *_session_cautions([scored.trial for scored in result.trials])]
+
+
+def _by_trials(texts: Iterable[tuple[ScoredTrial, str]]) -> list[str]:
     numbers_by_text = defaultdict(list)
-    for scored in result.trials:
-        for text in _trial_cautions(scored):
-            numbers_by_text[text].append(str(scored.trial.number))
-    texts = [
+    for scored, text in texts:
+        numbers_by_text[text].append(str(scored.trial.number))
+    return [
         f"{'Trials' if len(numbers) > 1 else 'Trial'} {', '.join(numbers)}: {text}"
         for text, numbers in numbers_by_text.items()
     ]
-    return [*texts, *_session_cautions([scored.trial for scored in result.trials])]
 
 
 def _session_cautions(trials: list[Trial]) -> Iterator[str]:
@@ -152,15 +177,23 @@ def _trial_cautions(scored: ScoredTrial) -> Iterator[str]:
     for other in same_file_elsewhere(recording):
         yield f"The same file was also uploaded to {other.session}."
     yield from recording.notes
-    if scored.run is None or scored.result is None:
-        return
-    if scored.run.channel_roles != recording.channel_roles():
+    if scored.is_blinded:
+        yield "Hidden from you until its review is final, and left out of the figures above."
+    if scored.review and not scored.review.fits_time_axis:
+        yield "Its review predates a correction of the recording's rate, so it does not count."
+    if scored.result:
+        yield from _result_cautions(scored.result)
+    if scored.run and not scored.final:
+        yield from _run_cautions(scored.run)
+
+
+def _run_cautions(run: Run) -> Iterator[str]:
+    if run.channel_roles != run.recording.channel_roles():
         yield "The channel roles have changed since the run that gave these figures."
-    for parameter in scored.run.analysis.parameters:
-        if (value := scored.run.parameters.get(parameter.name)) not in (None, parameter.default):
+    for parameter in run.analysis.parameters:
+        if (value := run.parameters.get(parameter.name)) not in (None, parameter.default):
             yield f"“{parameter.label}” was {value:g}, not the default {parameter.default:g}."
-    yield from _result_cautions(scored.result)
-    yield from scored.run.warnings
+    yield from run.warnings
 
 
 def _result_cautions(result: TrialResult) -> Iterator[str]:

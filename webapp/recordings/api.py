@@ -81,7 +81,7 @@ class RecordingViewSet(ReadableViewSet):
     @action(detail=True)
     def original(self, request: Request, pk: int) -> FileResponse:
         """The file as uploaded. Its header may name the subject, so this needs identities."""
-        return selectors.original_download(self.get_object(Permission.VIEW_IDENTITIES))
+        return selectors.original_download(self.get_object(Permission.VIEW_IDENTITIES), self.user)
 
 
 def _piece(piece: TracePiece) -> dict[str, Any]:

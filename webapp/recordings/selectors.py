@@ -2,13 +2,16 @@
 
 from typing import Protocol
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 
+from webapp.accounts.models import User
 from webapp.audit.models import Action
 from webapp.audit.trail import record
 from webapp.recordings.models import Recording
 from webapp.recordings.originals import original_path
+from webapp.studies.access import is_blinded_to_file
 
 
 class UploadedFile(Protocol):
@@ -34,7 +37,12 @@ def same_file_elsewhere(recording: Recording) -> QuerySet[Recording]:
     )
 
 
-def original_download(recording: Recording) -> FileResponse:
+def original_download(recording: Recording, user: User) -> FileResponse:
+    if is_blinded_to_file(user, recording.sha256):
+        raise PermissionDenied(
+            "You are blinded to this recording, and its file may hold a scoring. "
+            "You can download it once the review is final."
+        )
     path = original_path(recording.sha256)
     if not path.is_file():
         raise Http404("The original file is missing from the data folder.")

@@ -10,6 +10,7 @@ from django.conf import settings
 from device_bridge import read_recording
 from device_bridge.questions import Answers
 from device_bridge.store import STORE_FORMAT_VERSION, SignalStore, build_store
+from device_bridge.store.faults import fault_shares
 from signal_engine.core.results import Progress, part_of
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
@@ -54,4 +55,4 @@ def ready_store(recording: Recording) -> SignalStore | None:
 
 
 def prepare_recording(job: Job, progress: Progress) -> None:
-    ensure_store(job.prepared_recording, progress)
+    fault_shares(ensure_store(job.prepared_recording, progress))  # spares the first viewer a wait

@@ -89,4 +89,4 @@ def move(request: SignedInRequest, pk: int) -> HttpResponse:
 @require_safe
 def original(request: SignedInRequest, pk: int) -> HttpResponseBase:
     recording, _ = fetch(request.user, Recording, pk, Permission.VIEW_IDENTITIES)
-    return selectors.original_download(recording)
+    return selectors.original_download(recording, request.user)

@@ -1,20 +1,27 @@
 """Who may do what. Every page and API route finds its rows through this module.
 
 An outsider gets 404, as if the row did not exist; a member whose role falls short gets 403.
+Rows that a review's blinding hides from a member are left out too, and give 404.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils.module_loading import import_string
 
 from webapp.accounts.models import User
+from webapp.audit.models import AuditEntry
 from webapp.studies.models import InStudy, Membership, Study, StudyRole
 
 _Row = TypeVar("_Row", bound=InStudy)
+
+# Named by path, since reviews build on this module.
+_BLINDING = "webapp.review.blinding"
 
 
 class Permission(Enum):
@@ -23,17 +30,23 @@ class Permission(Enum):
     READ = "read this study"
     COLLECT = "change subjects, sessions or recordings"
     ANALYSE = "start, cancel or retry analyses"
+    ASSIGN = "assign recordings for review"
+    SCORE = "score recordings"
+    ADJUDICATE = "adjudicate or reopen scorings"
+    SAVE_MONTAGES = "save montages"
     MANAGE = "change the study or its team"
     READ_AUDIT = "read the audit trail"
     VIEW_IDENTITIES = "see identities"
 
 
-_WORKING = {Permission.READ, Permission.COLLECT, Permission.ANALYSE}
+_VIEWING = {Permission.READ, Permission.SAVE_MONTAGES}
+_WORKING = _VIEWING | {Permission.COLLECT, Permission.ANALYSE, Permission.ASSIGN}
+_DECIDING = _WORKING | {Permission.SCORE, Permission.ADJUDICATE}
 _BY_ROLE: dict[str, set[Permission]] = {
     StudyRole.COORDINATOR: _WORKING,
-    StudyRole.SCORER: {Permission.READ},
-    StudyRole.CLINICIAN: _WORKING,
-    StudyRole.ADMIN: _WORKING | {Permission.MANAGE, Permission.READ_AUDIT},
+    StudyRole.SCORER: _VIEWING | {Permission.SCORE},
+    StudyRole.CLINICIAN: _DECIDING,
+    StudyRole.ADMIN: _DECIDING | {Permission.MANAGE, Permission.READ_AUDIT},
     StudyRole.MONITOR: {Permission.READ, Permission.READ_AUDIT},
 }
 
@@ -69,13 +82,14 @@ class Access:
 
 def study_ids(user: User, permission: Permission = Permission.READ) -> QuerySet[Membership, int]:
     """The studies in which `user` has `permission`, for use as a subquery."""
-    memberships = Membership.objects.filter(user=user)
+    return memberships_with(permission).filter(user=user).values_list("study_id", flat=True)
+
+
+def memberships_with(permission: Permission) -> QuerySet[Membership]:
     if permission is Permission.VIEW_IDENTITIES:
-        memberships = memberships.filter(can_view_identities=True)
-    else:
-        roles = [role for role, granted in _BY_ROLE.items() if permission in granted]
-        memberships = memberships.filter(role__in=roles)
-    return memberships.values_list("study_id", flat=True)
+        return Membership.objects.filter(can_view_identities=True)
+    roles = [role for role, granted in _BY_ROLE.items() if permission in granted]
+    return Membership.objects.filter(role__in=roles)
 
 
 def visible(
@@ -85,7 +99,31 @@ def visible(
     rows: QuerySet[Any] = model._default_manager.filter(
         **{f"{model.study_path or 'pk'}__in": study_ids(user, permission)}
     )
-    return rows.select_related(model.study_path) if model.study_path else rows
+    return unhidden(user, rows.select_related(model.study_path) if model.study_path else rows)
+
+
+def unhidden(user: User, rows: QuerySet[_Row]) -> QuerySet[_Row]:
+    """Without those that blinding hides. For rows reached from one that `user` may see."""
+    hidden = _hidden_rows().get(rows.model)
+    return rows.exclude(hidden(user)) if hidden else rows
+
+
+def visible_trail(user: User) -> QuerySet[AuditEntry]:
+    """The entries of the studies that `user` audits, but none about a row hidden from them."""
+    entries = AuditEntry.objects.filter(study_id__in=study_ids(user, Permission.READ_AUDIT))
+    for model, hidden in _hidden_rows().items():
+        rows = model._default_manager.filter(hidden(user)).values("pk")
+        entries = entries.exclude(object_type=model._meta.label_lower, object_id__in=rows)
+    return entries
+
+
+def is_blinded_to_file(user: User, sha256: str) -> bool:
+    return bool(import_string(f"{_BLINDING}.is_blinded_to_file")(user, sha256))
+
+
+def _hidden_rows() -> Mapping[type[InStudy], Callable[[User], Q]]:
+    rules: Mapping[type[InStudy], Callable[[User], Q]] = import_string(f"{_BLINDING}.HIDDEN_ROWS")
+    return rules
 
 
 def access_to(user: User, row: InStudy, *permissions: Permission) -> Access:

@@ -13,7 +13,7 @@ from webapp.accounts.api import signed_in_user
 from webapp.audit.models import AuditEntry
 from webapp.common.api import IdFilter
 from webapp.studies import serializers, services
-from webapp.studies.access import Permission, require_site_admin, study_ids
+from webapp.studies.access import Permission, require_site_admin, visible_trail
 from webapp.studies.models import Membership, Session, Study, Subject
 from webapp.studies.scoped_api import EditableViewSet
 
@@ -107,7 +107,10 @@ class AuditEntryFilters(FilterSet):  # type: ignore[misc]
 
 
 class AuditEntryViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[AuditEntry]):
-    """The trail of the studies in which you are an admin or a monitor, oldest first."""
+    """The trail of the studies in which you are an admin or a monitor, oldest first.
+
+    Entries about scorings that a review's blinding hides from you are left out.
+    """
 
     queryset = AuditEntry.objects.none()
     serializer_class = serializers.AuditEntrySerializer
@@ -115,5 +118,4 @@ class AuditEntryViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[AuditEntr
     search_fields = ["actor_name", "object_label", "reason"]
 
     def get_queryset(self) -> QuerySet[AuditEntry]:
-        readable = study_ids(signed_in_user(self.request), Permission.READ_AUDIT)
-        return AuditEntry.objects.filter(study_id__in=readable).order_by("pk")
+        return visible_trail(signed_in_user(self.request)).order_by("pk")

@@ -17,7 +17,7 @@ from webapp.studies.protocols import PROTOCOLS, Protocol, protocol_choices
 
 NO_IDENTITIES_HERE = "Everyone in the study can read this, so leave out names and birth dates."
 
-_PLAUSIBLE_DATE = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(2200, 12, 31))]
+PLAUSIBLE_DATE = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(2200, 12, 31))]
 
 validate_code = RegexValidator(
     r"^[A-Za-z0-9][A-Za-z0-9._-]*\Z",
@@ -172,7 +172,7 @@ class Identity(InStudy):
 
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="identities")
     full_name = models.CharField(max_length=200)
-    birth_date = models.DateField(null=True, blank=True, validators=_PLAUSIBLE_DATE)
+    birth_date = models.DateField(null=True, blank=True, validators=PLAUSIBLE_DATE)
     record_number = models.CharField("medical record number", max_length=64, blank=True)
     contact = models.CharField(max_length=300, blank=True)
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -196,7 +196,7 @@ class Session(InStudy):
 
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="sessions")
     protocol = models.CharField(max_length=32, choices=protocol_choices, default="mwt")
-    date = models.DateField(validators=_PLAUSIBLE_DATE)
+    date = models.DateField(validators=PLAUSIBLE_DATE)
     visit = models.CharField(max_length=80, blank=True, help_text="Such as Baseline or Week 4.")
     notes = models.TextField(blank=True, max_length=4000, help_text=NO_IDENTITIES_HERE)
     is_cancelled = models.BooleanField(

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 class Protocol:
     """The `on_` hooks run in the transaction that makes the change; a new rate or start retimes.
 
-    `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording.
+    `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording, and
+    `epoch_origin` the time in it from which scorers' epochs count.
     """
 
     title: str
@@ -18,6 +19,7 @@ class Protocol:
     on_recording_moved: str
     on_recording_retimed: str
     recording_marks: str
+    epoch_origin: str
 
 
 PROTOCOLS = {
@@ -30,6 +32,7 @@ PROTOCOLS = {
         on_recording_moved="webapp.mwt.services.recording_follow",
         on_recording_retimed="webapp.mwt.services.recording_retimed",
         recording_marks="webapp.mwt.results.recording_marks",
+        epoch_origin="webapp.mwt.results.first_lights_out_s",
     ),
 }
 

@@ -15,6 +15,13 @@ const COLOURS = /** @type {const} */ ([
   "microsleep",
   "sleep",
   "unscorable",
+  "caution",
+  "red",
+  "gold",
+  "green",
+  "blue",
+  "purple",
+  "pink",
 ]);
 
 /** @typedef {Record<typeof COLOURS[number], string>} Palette */

@@ -11,7 +11,7 @@ from webapp.audit.display import trail_context
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import list_rows
 from webapp.studies import services
-from webapp.studies.access import Permission, fetch, require_site_admin
+from webapp.studies.access import Permission, fetch, require_site_admin, visible_trail
 from webapp.studies.forms import StudyForm
 from webapp.studies.models import Study
 
@@ -68,5 +68,6 @@ def study_edit(request: SignedInRequest, pk: int) -> HttpResponse:
 @require_safe
 def study_trail(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.READ_AUDIT)
-    context = {"access": access, "zone": study.time_zone, **trail_context(request, study.pk)}
+    entries = visible_trail(request.user).filter(study_id=study.pk)
+    context = {"access": access, "zone": study.time_zone, **trail_context(request, entries)}
     return render(request, "audit/study.html", context)

@@ -1,41 +1,55 @@
-/** A canvas with a time axis, and the marks that the viewer's three drawings share. */
+/** A canvas with a time axis, and the strokes that the viewer's drawings share. */
 
-/** @import {Scene, ScoredEvent, Series, Span} from "./types.js" */
+/** @import {Item, Scene, Span} from "./types.js" */
 
 import { faded } from "../theme.js";
+import { colourNameOf } from "./items.js";
 import { clockOf, formatTime, ticks } from "./time.js";
 
-export const GUTTER_PX = 132;
-const RIGHT_MARGIN_PX = 16;
+export const GUTTER_PX = 156;
+export const AXIS_PX = 22;
+const RIGHT_MARGIN_PX = 12;
 const TICK_SPACING_PX = 80;
+const UNKNOWN_BYTE = 255;
+const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
+
+/** @type {Map<string, CanvasPattern | null>} */
+const hatchings = new Map();
 
 /** @param {HTMLElement} canvas */
 export const plotWidth = (canvas) => Math.max(1, canvas.clientWidth - GUTTER_PX - RIGHT_MARGIN_PX);
 
-/** @param {string} words */
-export const capitalised = (words) => words[0].toUpperCase() + words.slice(1).replaceAll("_", " ");
+/** @param {string} base64 */
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
 
 export class Plot {
   /**
    * Clears the canvas and matches it to the screen's pixels.
    * @param {HTMLCanvasElement} canvas
    * @param {Scene} scene
-   * @param {number} startS
-   * @param {number} lengthS
+   * @param {number} [startS]
+   * @param {number} [lengthS]
    */
-  constructor(canvas, scene, startS, lengthS) {
+  constructor(canvas, scene, startS = scene.view.startS, lengthS = scene.view.pageS) {
     this.scene = scene;
     this.startS = startS;
     this.lengthS = lengthS;
     this.width = plotWidth(canvas);
+    this.right = GUTTER_PX + this.width;
     this.height = canvas.clientHeight;
-    canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
-    canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
+    const width = Math.round(canvas.clientWidth * devicePixelRatio);
+    const height = Math.round(this.height * devicePixelRatio);
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.pen.reset();
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.pen.textBaseline = "middle";
-    this.pen.lineJoin = "round";
-    this.fontFamily = getComputedStyle(canvas).fontFamily;
   }
 
   /** @param {number} timeS */
@@ -44,27 +58,33 @@ export class Plot {
   }
 
   /**
-   * Where a span lies, cut to the plot and at least a pixel wide; null if it is out of sight.
+   * Where a span lies, cut to the plot and wide enough to see; null if it is out of sight.
    * @param {Span} span
    * @returns {{left: number, width: number} | null}
    */
   place({ onset_s: onsetS, duration_s: durationS }) {
     const left = Math.max(this.x(onsetS), GUTTER_PX);
-    const right = Math.min(this.x(onsetS + durationS), GUTTER_PX + this.width);
+    const right = Math.min(this.x(onsetS + Math.max(durationS, 1e-6)), this.right);
     return right > left ? { left, width: Math.max(right - left, 1.5) } : null;
   }
 
   /**
-   * @param {string} words
+   * @param {string} words cut short if they are wider than `width`
    * @param {number} x
    * @param {number} y
    * @param {{colour?: string, align?: CanvasTextAlign, isBold?: boolean, width?: number}} [style]
+   * @returns {number} the width that they took
    */
-  text(words, x, y, { colour, align = "left", isBold = false, width } = {}) {
-    this.pen.font = `${isBold ? "600 13px" : "12px"} ${this.fontFamily}`;
-    this.pen.fillStyle = colour ?? this.scene.colours[isBold ? "text" : "text-muted"];
-    this.pen.textAlign = align;
-    this.pen.fillText(words, x, y, width);
+  text(words, x, y, { colour, align = "left", isBold = false, width = Infinity } = {}) {
+    const { pen } = this;
+    pen.font = `${isBold ? "600 13px" : "12px"} ${FONT_FAMILY}`;
+    pen.fillStyle = colour ?? this.scene.colours[isBold ? "text" : "text-muted"];
+    pen.textAlign = align;
+    const fullWidth = pen.measureText(words).width;
+    const kept = Math.floor((words.length * (width - 10)) / fullWidth);
+    if (fullWidth <= width) pen.fillText(words, x, y);
+    else if (kept > 2) pen.fillText(`${words.slice(0, kept)}…`, x, y, width);
+    return Math.min(fullWidth, width);
   }
 
   /**
@@ -74,11 +94,24 @@ export class Plot {
    * @param {number[]} [dashes]
    */
   rule(ends, colour, dashes = []) {
+    const { pen } = this;
     const [x0, y0, x1, y1] = ends.map((at) => Math.floor(at) + 0.5);
-    this.pen.setLineDash(dashes);
-    this.pen.strokeStyle = colour;
-    this.pen.stroke(new Path2D(`M${x0} ${y0}L${x1} ${y1}`));
-    this.pen.setLineDash([]);
+    pen.setLineDash(dashes);
+    pen.strokeStyle = colour;
+    pen.beginPath();
+    pen.moveTo(x0, y0);
+    pen.lineTo(x1, y1);
+    pen.stroke();
+    pen.setLineDash([]);
+  }
+
+  /**
+   * @param {[number, number, number, number]} box left, top, width and height
+   * @param {string | CanvasPattern} fill
+   */
+  box(box, fill) {
+    this.pen.fillStyle = fill;
+    this.pen.fillRect(...box);
   }
 
   /**
@@ -101,75 +134,71 @@ export class Plot {
 
   /** @param {number} top */
   timeAxis(top) {
-    for (const timeS of this.ticks(TICK_SPACING_PX)) {
+    const times = this.ticks(TICK_SPACING_PX);
+    const withTenths = times[1] - times[0] < 0.99;
+    for (const timeS of times) {
       const x = this.x(timeS);
-      this.rule([x, top, x, top + 4], this.scene.colours["line-strong"]);
-      const centre = Math.min(x, GUTTER_PX + this.width - 10);
-      this.text(formatTime(timeS, clockOf(this.scene)), centre, top + 13, { align: "center" });
+      this.rule([x, top, x, top + 3], this.scene.colours["line-strong"]);
+      const words = formatTime(timeS, clockOf(this.scene), withTenths);
+      const centre = Math.min(x, this.right + RIGHT_MARGIN_PX - 3.3 * words.length);
+      this.text(words, centre, top + 12, { align: "center" });
     }
   }
 
   /** @param {string} label */
   colourOf(label) {
-    const { colours } = this.scene;
-    return label === "microsleep" || label === "sleep" || label === "unscorable"
-      ? colours[label]
-      : colours.accent;
+    return this.scene.colours[colourNameOf(this.scene, label)];
   }
 
   /**
-   * An event as a band. Unscorable ones are hatched, so that colour is not the only sign.
-   * @param {ScoredEvent} event
-   * @param {number} top
-   * @param {number} height
+   * Unscorable stretches are hatched, so that colour is not the only sign of them.
+   * @param {Pick<Item, "label">} item
    * @param {number} opacity
+   * @returns {string | CanvasPattern}
    */
-  band(event, top, height, opacity) {
-    const place = this.place(event);
-    if (!place) return;
-    const colour = this.colourOf(event.label);
-    this.pen.fillStyle =
-      event.label === "unscorable"
-        ? this.hatching(faded(colour, Math.min(1, opacity * 3)))
-        : faded(colour, opacity);
-    this.pen.fillRect(place.left, top, place.width, height);
-  }
-
-  /** @param {string} colour */
-  hatching(colour) {
-    const tile = new OffscreenCanvas(8, 8);
-    const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
-    pen.strokeStyle = colour;
-    pen.stroke(new Path2D("M0 8L8 0"));
-    return this.pen.createPattern(tile, "repeat") ?? colour;
+  fillOf({ label }, opacity) {
+    if (label !== "unscorable") return faded(this.colourOf(label), opacity);
+    const colour = faded(this.colourOf(label), Math.min(1, opacity * 3));
+    if (!hatchings.has(colour)) {
+      const tile = new OffscreenCanvas(8, 8);
+      const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
+      pen.strokeStyle = colour;
+      pen.stroke(new Path2D("M0 8L8 0"));
+      hatchings.set(colour, this.pen.createPattern(tile, "repeat"));
+    }
+    return hatchings.get(colour) ?? colour;
   }
 
   /**
-   * A series from 0 to 1 as steps. Where a pixel covers many values, it shows their highest.
-   * @param {Series} series
+   * The run's series as steps. Where a pixel covers many values, it shows their highest.
    * @param {number} top
    * @param {number} height
    */
-  probability({ step_s: stepS, values }, top, height) {
+  probability(top, height) {
+    const { shares, setup, colours } = this.scene;
+    if (!shares || !setup.series) return;
+    const { stepS } = setup.series;
     const stride = Math.max(1, Math.floor(this.lengthS / stepS / this.width));
-    const stop = Math.min(values.length, Math.ceil((this.startS + this.lengthS) / stepS));
-    const [area, outline] = [new Path2D(), new Path2D()];
-    let isJoined = false;
-    for (let index = Math.floor(this.startS / stepS); index < stop; index += stride) {
-      const known = values.slice(index, index + stride).filter((value) => value !== null);
-      if (known.length) {
-        const [left, right] = [this.x(index * stepS), this.x((index + stride) * stepS)];
-        const y = top + height * (1 - Math.max(...known));
-        area.rect(left, y, right - left, top + height - y);
-        outline[isJoined ? "lineTo" : "moveTo"](left, y);
-        outline.lineTo(right, y);
-      }
-      isJoined = known.length > 0;
-    }
+    const stop = Math.min(shares.length, Math.ceil((this.startS + this.lengthS) / stepS));
+    const outline = new Path2D();
     this.clipped(() => {
-      this.pen.fillStyle = faded(this.scene.colours.accent, 0.16);
-      this.pen.fill(area);
-      this.pen.strokeStyle = this.scene.colours.accent;
+      this.pen.fillStyle = faded(colours.accent, 0.16);
+      let isJoined = false;
+      for (let index = Math.floor(this.startS / stepS); index < stop; index += stride) {
+        let highest = -1;
+        for (let at = index; at < index + stride; at++) {
+          if (shares[at] !== UNKNOWN_BYTE && shares[at] > highest) highest = shares[at];
+        }
+        if (highest >= 0) {
+          const [left, right] = [this.x(index * stepS), this.x((index + stride) * stepS)];
+          const y = top + height * (1 - highest / (UNKNOWN_BYTE - 1));
+          this.pen.fillRect(left, y, right - left, top + height - y);
+          outline[isJoined ? "lineTo" : "moveTo"](left, y);
+          outline.lineTo(right, y);
+        }
+        isJoined = highest >= 0;
+      }
+      this.pen.strokeStyle = colours.accent;
       this.pen.stroke(outline);
     });
   }

@@ -1,39 +1,87 @@
 /**
- * What the page and the API give the viewer.
+ * What the page gives the viewer.
  *
- * @typedef {{label: string, unit: string, role: string, typicalSwing: number | null}} Channel
  * @typedef {{onset_s: number, duration_s: number}} Span
- * @typedef {Span & {label: string, confidence: number | null}} ScoredEvent
- * @typedef {{name: string, step_s: number, values: (number | null)[]}} Series
- * @typedef {{events: ScoredEvent[], imported: ScoredEvent[], series: Series | null}} Findings
+ * @typedef {{name: string, role: string, unit: string, rateHz: number, typicalSwing: number, hasSpectrum: boolean}} Channel
  *
- * @typedef {object} Setup
+ * @typedef {object} Source the recording, or a second one alongside
+ * @property {string} title
+ * @property {number} offsetS where its start falls on the first one's time axis, by their clocks
+ * @property {number} durationS
+ * @property {Span[]} gaps
+ * @property {Channel[]} channels
+ * @property {string} pageUrl
+ * @property {string} measurementUrl
+ *
+ * @typedef {object} MontageRow null follows the channel, the preset or the signal's size
+ * @property {number} position
+ * @property {number | "average" | null} reference
+ * @property {string | null} role
+ * @property {number | null} high_pass_hz
+ * @property {number | null} low_pass_hz
+ * @property {number | null} per_mm
+ *
+ * @typedef {{key: string, name: string, rows: MontageRow[], missing_count: number, saved_by: number | null, may_delete: boolean}} Montage
+ * @typedef {[number, number, string, number | null, string, string[]]} PackedEvent
+ *
+ * @typedef {object} Setup shares from 0 to 1 come as bytes in base 64
  * @property {number} durationS
  * @property {number | null} clockStartS seconds after midnight, by the device's clock
- * @property {Channel[]} channels
- * @property {Span[]} gaps
- * @property {{timeS: number, label: string}[]} marks
- * @property {number | null} threshold
- * @property {string} tracesUrl
- * @property {string | null} eventsUrl
- * @property {string | null} importedUrl
- * @property {string | null} seriesUrl
+ * @property {Source[]} sources
+ * @property {Montage[]} montages
+ * @property {string} montagesUrl
+ * @property {number} study
+ * @property {{timeS: number, label: string}[]} landmarks
+ * @property {{flat: string, large: string}} faults
+ * @property {{name: string, colour: keyof Palette, isOffered: boolean}[]} labels
+ * @property {{title: string, origin: string, events: PackedEvent[]}[]} lanes
+ * @property {{name: string, stepS: number, threshold: number | null, shares: string} | null} series
+ */
+
+/**
+ * What the API gives for one page.
  *
- * @typedef {{onset_s: number, step_s: number, values_per_step: number, values: (number | null)[]}} Piece
- * @typedef {{position: number, pieces: Piece[]}} Trace
+ * @typedef {{onset_s: number, step_s: number, centre: number, high_pass_hz: number, low_pass_hz: number, values: Float32Array}} Line
+ * @typedef {{columns: number, rows: number, bin_hz: number, is_sampled: boolean, decibels: Float32Array}} Spectrogram
+ * @typedef {{isFiltered: boolean, lines: Line[], spectrogram: Spectrogram | null}} Page
+ */
+
+/**
+ * What the viewer holds.
  *
- * @typedef {object} View what the reader has chosen to see
+ * @typedef {import("../theme.js").Palette} Palette
+ * @typedef {MontageRow & {source: number}} Row
+ * @typedef {"proposed" | "accepted" | "rejected" | "deleted"} Verdict
+ * @typedef {Span & {label: string, confidence: number | null, channels: string[], comment: string, key?: string, verdict?: Verdict, dispute?: string, by?: string}} Item an event or a stage
+ * @typedef {{title: string, origin: string, items: Item[], hasStages: boolean}} Lane its items are in time order
+ * @typedef {Span & {row: number, heights: [number, number] | null, words: string}} Ruler `heights` are where a drag began and ended, in px
+ *
+ * @typedef {object} View what the reader has chosen to see; the address holds all of it
  * @property {number} startS
  * @property {number} pageS
- * @property {number} gain
+ * @property {string} montage
+ * @property {Row[]} rows
+ * @property {number} firstRow
+ * @property {number | null} selectedRow
+ * @property {string} preset
+ * @property {number} notchHz
  * @property {boolean} isNegativeUp
  * @property {boolean} showsClock
+ * @property {boolean} showsSpectrogram
+ * @property {number} offsetS of the second recording
+ * @property {number} listedLane the one that is on the traces and in the list
  *
- * @typedef {object} Scene everything a drawing needs but the traces
+ * @typedef {object} Scene everything a drawing needs but the signals
  * @property {Setup} setup
- * @property {Findings} findings
  * @property {View} view
- * @property {import("../theme.js").Palette} colours
+ * @property {Lane[]} lanes
+ * @property {Uint8Array | null} shares the run's series
+ * @property {Item | null} selected
+ * @property {"start" | "whole" | "end" | null} handle what the arrow keys are moving
+ * @property {Ruler | null} ruler
+ * @property {Span | null} epoch the one that a stage key would stage
+ * @property {number} pxPerMm
+ * @property {Palette} colours
  */
 
 export {};

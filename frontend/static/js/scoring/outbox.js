@@ -1,0 +1,181 @@
+/** Gets edits to the server. Each stays in the browser's storage until the server has it. */
+
+/** @import {Answer, Edit, Mark, Refusal, ScoringSetup, Values} from "./types.js" */
+
+import { ApiError, call } from "../api.js";
+import { recallAll, remember } from "../storage.js";
+
+const EDITS_A_REQUEST = 100;
+const RETRY_MS = 2000;
+const POLL_MS = 10000;
+
+/** Random in any browser: `randomUUID` needs HTTPS. */
+export function randomToken() {
+  const bytes = crypto.getRandomValues(new Uint8Array(12));
+  return [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/**
+ * Sends "status" whenever there is something new to say, "marks" when an answer changes what
+ * should be shown, and "foreign", with their keys, when marks were changed elsewhere.
+ */
+export class Outbox extends EventTarget {
+  /** @type {Map<string, Mark>} the marks as the server has them */
+  saved = new Map();
+  /** @type {Edit[]} */
+  pending;
+  /** @type {(Refusal & {refused: Edit})[]} */
+  refusals = [];
+  /** @type {ApiError | null} */
+  failure = null;
+  revision = 0;
+  whyLocked = "";
+  isStored = true;
+  #setup;
+  /** @type {Set<string>} edits that the server may have, so that a later one must name them */
+  #sent;
+  /** @type {Promise<void> | null} */
+  #exchange = null;
+  #timer = 0;
+
+  /**
+   * @param {ScoringSetup} setup
+   * @param {Answer} first the whole working copy
+   */
+  constructor(setup, first) {
+    super();
+    this.#setup = setup;
+    // What a closed or crashed tab left unsent. If that tab lives, sending twice does no harm.
+    this.pending = recallAll(`${setup.storageKey}.edit.`).sort((a, b) => a.madeAt - b.madeAt);
+    this.#sent = new Set(this.pending.map((edit) => edit.id));
+    this.#take(first);
+    for (const name of ["online", "focus"]) addEventListener(name, () => this.sync());
+    document.addEventListener("visibilitychange", () => this.sync());
+    addEventListener("beforeunload", (event) => this.pending.length && event.preventDefault());
+    this.syncIn(this.pending.length ? 0 : POLL_MS);
+  }
+
+  /**
+   * @param {string} key
+   * @param {Values} values
+   */
+  put(key, values) {
+    const earlier = this.pending.findLast((edit) => edit.key === key);
+    const replaces = earlier ? [...earlier.replaces] : [this.saved.get(key)?.edit ?? ""];
+    // Another tab may have found it in the storage and sent it, even if this one has not.
+    if (earlier) replaces.push(earlier.id);
+    const edit = {
+      id: randomToken(),
+      key,
+      replaces: this.#worthNaming(replaces),
+      values,
+      madeAt: Date.now(),
+    };
+    this.isStored = remember(this.#storageKey(edit), edit);
+    if (earlier) this.#forget(earlier);
+    this.pending.push(edit);
+  }
+
+  /**
+   * A drag makes hundreds of edits that were never sent.
+   * @param {string[]} ids
+   */
+  #worthNaming(ids) {
+    return ids.filter((id, at) => at === 0 || at >= ids.length - 20 || this.#sent.has(id));
+  }
+
+  /** @returns {Edit[]} the refused edits, which are then forgotten */
+  clearRefusals() {
+    const edits = this.refusals.splice(0).map(({ refused }) => refused);
+    for (const edit of edits) this.#forget(edit);
+    this.dispatchEvent(new Event("status"));
+    return edits;
+  }
+
+  /** @param {number} delayMs */
+  syncIn(delayMs) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.sync(), delayMs);
+    this.dispatchEvent(new Event("status"));
+  }
+
+  /** Resolves when nothing is pending, or the server has failed to answer. */
+  sync() {
+    this.#exchange ??= this.#exchangeAll().finally(() => {
+      this.#exchange = null;
+      this.syncIn(this.failure ? RETRY_MS : this.pending.length ? 0 : POLL_MS);
+    });
+    return this.#exchange;
+  }
+
+  async #exchangeAll() {
+    do await this.#send(this.pending.slice(0, EDITS_A_REQUEST));
+    while (this.pending.length && !this.failure);
+  }
+
+  /** @param {Edit[]} edits */
+  async #send(edits) {
+    const [{ marksUrl }, since] = [this.#setup, this.revision];
+    for (const { id } of edits) this.#sent.add(id);
+    try {
+      const request = edits.length
+        ? call(marksUrl, { body: { since, edits } })
+        : call(`${marksUrl}?since=${since}`);
+      /** @type {Answer} */
+      const answer = await (await request).json();
+      this.failure = null;
+      this.#settle(edits, answer.refusals);
+      const foreign = answer.marks.filter((mark) => !this.#sent.has(mark.edit));
+      this.#take(answer);
+      if (foreign.length) {
+        this.dispatchEvent(new CustomEvent("foreign", { detail: foreign.map(({ key }) => key) }));
+      }
+      if (foreign.length || answer.refusals.length) this.dispatchEvent(new Event("marks"));
+    } catch (error) {
+      this.failure =
+        error instanceof ApiError ? error : new ApiError("The connection was lost.", 0);
+      if (this.failure.mayPass || !edits.length) return;
+      const reason = this.failure.message;
+      this.failure = null;
+      this.#settle(
+        edits,
+        edits.map(({ id }) => ({ edit: id, reason, is_conflict: false })),
+      );
+      this.dispatchEvent(new Event("marks"));
+    }
+  }
+
+  /**
+   * A refused edit stays in the storage until its author has decided what becomes of it.
+   * @param {Edit[]} edits
+   * @param {Refusal[]} refusals
+   */
+  #settle(edits, refusals) {
+    for (const edit of edits.filter((each) => this.pending.includes(each))) {
+      const refusal = refusals.find((each) => each.edit === edit.id);
+      if (refusal) this.refusals.push({ ...refusal, refused: edit });
+      this.#forget(edit, !!refusal);
+    }
+  }
+
+  /** @param {Answer} answer */
+  #take({ marks, revision, why_locked: whyLocked }) {
+    for (const mark of marks) this.saved.set(mark.key, mark);
+    Object.assign(this, { revision, whyLocked });
+  }
+
+  /**
+   * @param {Edit} edit
+   * @param {boolean} [staysStored]
+   */
+  #forget(edit, staysStored = false) {
+    const at = this.pending.indexOf(edit);
+    if (at >= 0) this.pending.splice(at, 1);
+    if (!staysStored) remember(this.#storageKey(edit), null);
+  }
+
+  /** @param {Edit} edit */
+  #storageKey({ id }) {
+    return `${this.#setup.storageKey}.edit.${id}`;
+  }
+}

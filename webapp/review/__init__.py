@@ -1,0 +1,1 @@
+"""People's scoring of recordings: assignments, blinding, adjudication and agreement."""

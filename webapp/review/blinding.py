@@ -1,0 +1,83 @@
+"""Everything that reviews hide, in one place. `studies.access` applies it to every query.
+
+- Until a review is final, a person's work in it is for them alone, and for the verifier or
+  adjudicator once all scorers have submitted. Anyone else might yet be asked to score; only a
+  monitor never is, and sees it all along.
+- An independent scorer, and anyone in a review that hides the machine, is blinded to the file:
+  they see no other scoring of it, from any review or import, under whichever session it lies.
+- If the review hides the machine, they see no run of that file either.
+"""
+
+from collections.abc import Callable, Mapping
+
+from django.db.models import Q, QuerySet
+
+from webapp.accounts.models import User
+from webapp.analysis.models import AnnotationSet, Run
+from webapp.recordings.models import Recording
+from webapp.review.models import (
+    Assignment,
+    AssignmentStatus,
+    Duty,
+    Mark,
+    Mode,
+    ReviewStatus,
+    Submission,
+)
+from webapp.studies.models import InStudy, StudyRole
+
+_HIDES_MACHINE = Q(review__hides_machine=True)
+_BLINDS = _HIDES_MACHINE | Q(review__mode=Mode.INDEPENDENT, duty=Duty.SCORE)
+
+
+def _own_parts(user: User) -> QuerySet[Assignment]:
+    parts = Assignment.objects.filter(user=user, review__status=ReviewStatus.OPEN)
+    return parts.exclude(status=AssignmentStatus.WITHDRAWN)
+
+
+def _copies_of_files(user: User, which: Q) -> QuerySet[Recording]:
+    hashes = _own_parts(user).filter(which).values("review__recording__sha256")
+    return Recording.objects.filter(sha256__in=hashes)
+
+
+def is_blinded_to_file(user: User, sha256: str) -> bool:
+    return _own_parts(user).filter(_BLINDS, review__recording__sha256=sha256).exists()
+
+
+def hidden_work(user: User) -> QuerySet[Assignment]:
+    """The assignments whose marks and sets `user` may not see. That they exist is no secret."""
+    monitored = user.memberships.filter(role=StudyRole.MONITOR).values("study")
+    unfinished = ~Q(review__status=ReviewStatus.FINAL)
+    unfinished &= ~Q(**{f"{Assignment.study_path}__in": monitored})
+    to_settle = _own_parts(user).exclude(duty=Duty.SCORE).filter(status=AssignmentStatus.OPEN)
+    return (
+        Assignment.objects.filter(
+            unfinished | Q(review__recording__in=_copies_of_files(user, _BLINDS))
+        )
+        .exclude(user=user)
+        .exclude(review__in=to_settle.values("review"))
+    )
+
+
+def _hidden_runs(user: User) -> Q:
+    return Q(recording__in=_copies_of_files(user, _HIDES_MACHINE))
+
+
+def _hidden_sets(user: User) -> Q:
+    submitted = Submission.objects.filter(assignment__in=hidden_work(user))
+    return (
+        Q(pk__in=submitted.values("annotation_set"))
+        | (Q(run__isnull=False) & _hidden_runs(user))
+        | (~Q(source_sha256="") & Q(recording__in=_copies_of_files(user, _BLINDS)))
+    )
+
+
+def _hidden_marks(user: User) -> Q:
+    return Q(assignment__in=hidden_work(user))
+
+
+HIDDEN_ROWS: Mapping[type[InStudy], Callable[[User], Q]] = {
+    Run: _hidden_runs,
+    AnnotationSet: _hidden_sets,
+    Mark: _hidden_marks,
+}

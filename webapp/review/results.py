@@ -1,0 +1,73 @@
+"""What a finished review contributes to a protocol's figures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from signal_engine.clinical.stages import STAGES
+from signal_engine.core.recording import Span
+from signal_engine.core.results import Event
+from signal_engine.core.spans import without
+from webapp.analysis.models import AnnotationSet
+from webapp.analysis.services import current_run
+from webapp.recordings.models import Recording
+from webapp.review.models import Duty, Mode, Review, ReviewStatus, Submission
+
+_UNSCORABLE = "unscorable"
+
+
+@dataclass(frozen=True)
+class FinalScoring:
+    review: Review
+    submission: Submission
+
+    @property
+    def annotation_set(self) -> AnnotationSet:
+        return self.submission.annotation_set
+
+    @property
+    def credit(self) -> str:
+        """Who did what, as a sentence."""
+        review, last = self.review, self.submission.assignment
+        names = " and ".join(each.user.display_name for each in review.scorers())
+        if review.mode == Mode.CORRECT:
+            text = f"The machine's events were corrected by {names}"
+        else:
+            how = " independently" if len(review.scorers()) > 1 else ""
+            sight = "starting from" if review.shown_run else "without"
+            text = f"Scored{how} by {names}, {sight} the machine's events"
+        if last.duty != Duty.SCORE:
+            done = "verified" if last.duty == Duty.VERIFY else "adjudicated"
+            text += f"; {done} by {last.user.display_name}"
+        return f"{text}."
+
+    def events(self) -> list[Event]:
+        """The final set, and the bad signal that nobody was asked about. That is never wake."""
+        scored = [each.to_engine() for each in self.annotation_set.events.order_by("onset_s", "pk")]
+        lost = without(self._unruled_faults(scored), (e for e in scored if e.label == _UNSCORABLE))
+        return scored + [Event(each.onset_s, each.duration_s, _UNSCORABLE) for each in lost]
+
+    def _unruled_faults(self, scored: list[Event]) -> Iterator[Span]:
+        review = self.review
+        yield from (Span(**gap) for gap in review.recording.gaps)
+        if not review.shown_run and (run := review.run or current_run(review.recording)):
+            faults = (each.to_engine() for each in run.events().filter(label=_UNSCORABLE))
+            read = (each for each in scored if each.label in ("microsleep", "sleep", *STAGES))
+            yield from without(faults, read)
+
+
+def final_scoring(recording: Recording) -> FinalScoring | None:
+    """The newest that still applies."""
+    submissions = Submission.objects.filter(
+        assignment__review__recording=recording,
+        annotation_set__is_final=True,
+        annotation_set__withdrawn_reason="",
+        annotation_set__time_scale=recording.time_scale,
+    ).select_related("annotation_set", "assignment__user", "assignment__review__run")
+    if (submission := submissions.order_by("pk").last()) is None:
+        return None
+    return FinalScoring(submission.assignment.review, submission)
+
+
+def newest_review(recording: Recording) -> Review | None:
+    reviews = recording.reviews.exclude(status=ReviewStatus.CANCELLED)
+    return reviews.filter(status=ReviewStatus.OPEN).first() or reviews.order_by("pk").last()
