@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
+from signal_engine.preprocessing import runs_of
+
 _HIGH_PASS_ORDER = 1
 _LOW_PASS_ORDER = 2
 _NOTCH_WIDTH_HZ = 2.0
@@ -37,7 +39,7 @@ class DisplayFilter:
 
     def __init__(self, band: Band, rate_hz: float) -> None:
         self._sections = _sections(band.at(rate_hz), rate_hz)
-        self._longest_bridged = int(_LONGEST_BRIDGED_S * rate_hz)
+        self._rate_hz = rate_hz
         self.settle_count = 0
         if len(self._sections):
             self._steady_state = signal.sosfilt_zi(self._sections)
@@ -51,13 +53,11 @@ class DisplayFilter:
             return values
         if not is_lost.any():
             return self._both_ways(values)
-        known = np.flatnonzero(~is_lost)
-        bridged = np.interp(np.arange(len(values)), known, values[known])
-        breaks = np.flatnonzero(np.diff(known) > self._longest_bridged + 1)
-        for first, last in zip(known[np.r_[0, breaks + 1]], known[np.r_[breaks, -1]], strict=True):
-            bridged[first : last + 1] = self._mirrored(bridged[first : last + 1])
-        bridged[is_lost] = np.nan
-        return bridged
+        whole = bridged(values, self._rate_hz)
+        for piece in runs_of(~np.isnan(whole)):
+            whole[piece] = self._mirrored(whole[piece])
+        whole[is_lost] = np.nan
+        return whole
 
     def _mirrored(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         pad = min(self.settle_count, len(values) - 1)
@@ -72,6 +72,17 @@ class DisplayFilter:
 
 
 display_filter = lru_cache(maxsize=256)(DisplayFilter)
+
+
+def bridged(values: NDArray[np.float64], rate_hz: float) -> NDArray[np.float64]:
+    """A copy with a straight line across each short loss."""
+    known = np.flatnonzero(~np.isnan(values))
+    if len(known) in (0, len(values)):
+        return values.copy()
+    whole = np.interp(np.arange(len(values)), known, values[known], left=np.nan, right=np.nan)
+    for before in np.flatnonzero(np.diff(known) > _LONGEST_BRIDGED_S * rate_hz + 1):
+        whole[known[before] + 1 : known[before + 1]] = np.nan
+    return np.asarray(whole, np.float64)
 
 
 def _sections(band: Band, rate_hz: float) -> NDArray[np.float64]:

@@ -11,6 +11,7 @@ from scipy import signal
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
 from signal_engine.display.derivations import Derivation, Deriver, steps_in
+from signal_engine.display.filters import bridged
 from signal_engine.preprocessing import BIN_HZ, FRAME_S, band, power_spectra
 
 TOP_HZ = 30.0
@@ -43,7 +44,7 @@ class Measurement:
 
 
 def spectrogram(deriver: Deriver, derivation: Derivation, window: Span) -> Spectrogram:
-    """Of the unfiltered derivation, in 2 s Hann frames. A frame that holds a gap is left out."""
+    """Of the unfiltered derivation, in 2 s Hann frames. One with a long loss in it is left out."""
     rate_hz = deriver.rate_hz(derivation)
     if rate_hz < LOWEST_RATE_HZ:
         raise InputError(f"A spectrogram needs {LOWEST_RATE_HZ:g} Hz or more, not {rate_hz:g}.")
@@ -63,9 +64,13 @@ def spectrogram(deriver: Deriver, derivation: Derivation, window: Span) -> Spect
 def _frames(
     deriver: Deriver, derivation: Derivation, starts: list[int], length: int, are_apart: bool
 ) -> NDArray[np.float64]:
+    def read(first: int, stop: int) -> NDArray[np.float64]:
+        values = deriver.read_unfiltered(derivation, range(first, stop))
+        return bridged(values, deriver.rate_hz(derivation))
+
     if are_apart:
-        return np.array([deriver.read_unfiltered(derivation, range(a, a + length)) for a in starts])
-    values = deriver.read_unfiltered(derivation, range(starts[0], starts[-1] + length))
+        return np.array([read(start, start + length) for start in starts])
+    values = read(starts[0], starts[-1] + length)
     return sliding_window_view(values, length)[np.subtract(starts, starts[0])]
 
 

@@ -125,3 +125,11 @@ def test_ruler_gives_no_frequency_for_a_flat_line_and_nothing_outside_the_record
     assert measure(source, Derivation(0), Span(1, 2)).peak_hz is None
     with pytest.raises(InputError, match="Nothing was recorded"):
         measure(source, Derivation(0), Span(10, 2))
+
+
+def test_spectrogram_runs_on_through_a_dropped_packet_but_not_through_a_gap():
+    signal = sine(10)
+    signal[::200] = signal[15_000:17_500] = np.nan
+    image = spectrogram(deriver(signal), Derivation(0), Span(10, 100))
+    blank_s = 10 + np.flatnonzero(np.isnan(image.decibels[:, 20])) * 100 / len(image.decibels)
+    assert (round(blank_s[0]), round(blank_s[-1])) == (59, 70)

@@ -70,7 +70,7 @@ def test_study_pools_final_reviews_as_they_were_scored_blind(lab, coordinator, t
 
     assert [(each["reference"], each["compared"], each["recording_count"]) for each in pairs] == [
         ("scorer", "scorer2", 2),
-        ("Final scoring", "The machine", 2),
+        ("Final scoring", "Model microsleep-eeg 1.0 (validated on a related task)", 2),
         ("Final scoring", "scorer", 2),
         ("Final scoring", "scorer2", 2),
     ]

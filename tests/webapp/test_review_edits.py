@@ -105,6 +105,7 @@ def test_odd_edits_never_crash(lab, review, value):
 def test_a_scorer_whose_role_changed_can_no_longer_edit(lab, review):
     lab.users["scorer"].memberships.get().store(role="coordinator")
     assert post(lab.client("scorer"), marks_url(review, "scorer"), edits=[]).status_code == 403
+    assert "cannot do their part" in lab.client("admin").get(review.get_absolute_url()).text
 
 
 def test_the_studys_own_labels_can_be_used_and_keep_their_names(lab, review, admin):

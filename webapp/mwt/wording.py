@@ -18,7 +18,7 @@ METHOD = (
     f"sleep counts as {duration(AASM_RULES.trial_length_s)}. A trial that is cut short without "
     "sleep, or is mostly unscorable before sleep, has no latency and is left out of the mean. "
     "Where people staged epochs, the first that is staged as sleep is the onset. "
-    "Microsleeps are scored from the EEG alone; eye closure is not assessed."
+    "Microsleeps are scored without video, so eye closure is not assessed."
 )
 _OUTCOMES = {
     Outcome.FELL_ASLEEP: "Fell asleep",

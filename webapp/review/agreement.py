@@ -22,7 +22,7 @@ from signal_engine.scorings.comparison import (
 from webapp.analysis import models as analysis
 from webapp.analysis.annotations import readable_events
 from webapp.analysis.labels import StudyLabel, study_labels
-from webapp.analysis.models import AnnotationSet, Label
+from webapp.analysis.models import AnnotationSet, Label, Run
 from webapp.recordings.models import Recording
 from webapp.review.models import AssignmentStatus, Duty, Review, ReviewStatus, Submission
 from webapp.studies.access import Access, visible
@@ -118,6 +118,7 @@ def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Na
             "assignment__user",
             "assignment__review__recording",
             "assignment__review__run__annotation_set",
+            "assignment__review__run__model",
         )
     )
     finals: dict[Review, int] = {}
@@ -130,11 +131,16 @@ def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Na
             scorers[assignment.review][assignment.user.username] = annotation_set.pk
     for review, final in finals.items():
         people = sorted(scorers[review].items())
-        machine = [("The machine", review.run.annotation_set.pk)] if review.run else []
+        machine = [(_model_of(review.run), review.run.annotation_set.pk)] if review.run else []
         against_final = (((_FINAL, final), other) for other in people + machine)
         for ours, theirs in (*combinations(people, 2), *against_final):
             if review.fits_time_axis and {ours[1], theirs[1]} <= seen:
                 yield review, ours, theirs
+
+
+def _model_of(run: Run) -> str:
+    card = run.model and run.model.card
+    return f"Model {card.name} {card.version} ({card.evidence})" if card else str(run)
 
 
 def _by_label(events: list[Event], labels: Mapping[str, StudyLabel]) -> Scoring:

@@ -104,7 +104,7 @@ def _submitted(scorer: Assignment) -> list[Event]:
 
 
 def _copy(review: Review, scorer: Assignment, event: Event, verdict: Verdict) -> Mark:
-    fields = {"verdict": verdict, "proposer": scorer, "comment": event.comment}
+    fields: dict[str, Any] = {"verdict": verdict, "proposer": scorer, "comment": event.comment}
     return _mark(review, event.to_engine(), _digest(_content(scorer, event)), **fields)
 
 

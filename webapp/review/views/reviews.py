@@ -128,6 +128,12 @@ def review_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "recording": review.recording,
         "session": review.recording.session,
         "assignments": [*team, *withdrawn],
+        "unable": [
+            each
+            for each in team
+            if each.status != AssignmentStatus.SUBMITTED
+            and not services.people_for(each.duty, access.study).contains(each.user)
+        ],
         "takes_more_scorers": team[-1].duty == Duty.ADJUDICATE,
         "annotation_sets": sets.annotate(event_count=Count("events")).order_by("-pk"),
     }

@@ -51,7 +51,10 @@ export class Desk {
 
   /** Says why not, if not. Nobody should score what they cannot see. */
   mayEdit() {
-    const reason = this.outbox.whyLocked || (this.viewer.page ? "" : "Wait for the traces.");
+    const { page, shown, scene } = this.viewer;
+    const isInSight = page && shown.startS === scene.view.startS;
+    const reason =
+      this.outbox.whyLocked || (isInSight ? "" : "Nothing was done: wait for the traces.");
     if (reason) this.viewer.say(reason);
     return !reason;
   }

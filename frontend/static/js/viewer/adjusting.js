@@ -63,8 +63,8 @@ export function adjust(viewer, keys, { span, onMove, onDone, onCancel }) {
     scene.handle = handle;
     viewer.drawMarks();
     viewer.say(
-      `${start}, ${formatLength(span.duration_s)}. ← → move the ${handle}, finely with Shift. ` +
-        "↑ takes the start, ↓ the end. Enter keeps it, Esc does not.",
+      `${start}, ${formatLength(span.duration_s)}. ← → move ${handle === "whole" ? "it" : `its ${handle}`}, finely with Shift. ` +
+        "↑ takes its start, ↓ its end. Enter keeps it, Esc does not.",
     );
   };
   /** @param {number} steps */

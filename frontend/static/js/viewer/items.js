@@ -64,7 +64,7 @@ export function itemsIn(lane, startS, lengthS) {
  */
 export function colourNameOf({ setup }, label) {
   if (STAGES.includes(label)) return label === "W" ? "unscorable" : "sleep";
-  return setup.labels.find((each) => each.name === label)?.colour ?? "unscorable";
+  return setup.labels.find((each) => each.name === label)?.colour ?? "accent";
 }
 
 /**

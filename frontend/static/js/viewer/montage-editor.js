@@ -115,8 +115,20 @@ export class MontageEditor {
     });
     const cells = [
       [choice("reference", "Reference", referencesFor(setup, row))],
-      [choice("high_pass_hz", "High-pass", cornerChoices(highs, presetHigh, row.high_pass_hz))],
-      [choice("low_pass_hz", "Low-pass", cornerChoices(lows, presetLow, row.low_pass_hz))],
+      [
+        choice(
+          "high_pass_hz",
+          "High-pass",
+          cornerChoices(highs, presetHigh < below ? presetHigh : 0, row.high_pass_hz),
+        ),
+      ],
+      [
+        choice(
+          "low_pass_hz",
+          "Low-pass",
+          cornerChoices(lows, presetLow < below ? presetLow : 0, row.low_pass_hz),
+        ),
+      ],
       [perMm, ` ${channelOf(setup, row).unit}/mm`],
       this.#buttonsFor(at, name),
     ];

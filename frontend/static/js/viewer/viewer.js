@@ -130,10 +130,11 @@ export class Viewer extends EventTarget {
     /** @type {(value: number, least: number, most: number) => number} */
     const within = (value, least, most) =>
       Math.round(Math.max(least, Math.min(value, most)) * 1000) / 1000;
+    const lastPageS = Math.ceil(durationS - view.pageS);
     const hiddenRows = view.rows.length - rowsThatFit(this.stage, view.rows);
     return {
       ...view,
-      startS: within(view.startS, 0, durationS - 0.1),
+      startS: within(view.startS < durationS ? view.startS : lastPageS, 0, durationS),
       pageS: within(view.pageS, 1, Math.max(Math.ceil(durationS), 30)),
       offsetS: within(view.offsetS, -7e6, 7e6),
       firstRow: within(view.firstRow, 0, hiddenRows),
