@@ -10,7 +10,7 @@ from signal_engine.clinical.stages import SLEEP_STAGES, STAGES
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import TIME_TOLERANCE_S, Span
 from signal_engine.core.results import Event
-from signal_engine.core.spans import covered_s, merged, without
+from signal_engine.core.spans import covered_s, merged, split, without
 
 # Events are scored to the second, so a trial that is short by less than that is complete.
 _LENGTH_TOLERANCE_S = 1.0
@@ -73,7 +73,7 @@ def score_trial(
     unscorable = merged(_labelled(events, "unscorable"))
     onsets = (
         _onset_epoch(without(asleep, _labelled(events, *STAGES)), window, rules),
-        _first_staged_sleep(merged(_labelled(events, *SLEEP_STAGES)), window, rules),
+        _first_staged_sleep(_labelled(events, *SLEEP_STAGES), window, rules),
     )
     onset = min(filter(None, onsets), key=lambda epoch: epoch.onset_s, default=None)
     awake = Span(lights_out_s, onset.onset_s - lights_out_s) if onset else window
@@ -117,10 +117,9 @@ def _labelled(events: Sequence[Event], *labels: str) -> list[Event]:
 
 def _first_staged_sleep(staged: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:
     """Staged epochs need not start at lights-out; one counts if most of it is in the trial."""
-    for run in staged:
-        if run.overlap_s(window) > rules.onset_sleep_s:
-            return Span(max(run.onset_s, window.onset_s), rules.epoch_s)
-    return None
+    epochs = (epoch for run in staged for epoch in split(run, rules.epoch_s))
+    onsets_s = [each.onset_s for each in epochs if each.overlap_s(window) > rules.onset_sleep_s]
+    return Span(max(min(onsets_s), window.onset_s), rules.epoch_s) if onsets_s else None
 
 
 def _onset_epoch(asleep: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from math import ceil, isinf
 
 from signal_engine.core.recording import TIME_TOLERANCE_S, Span
 
@@ -37,3 +38,12 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 def covered_s(spans: Sequence[Span], window: Span) -> float:
     """`spans` must not overlap one another."""
     return sum((span.overlap_s(window) for span in spans), 0.0)
+
+
+def split(span: Span, longest_s: float) -> list[Span]:
+    """Into pieces of `longest_s`, and what is left."""
+    if isinf(longest_s):
+        return [span]
+    count = ceil((span.duration_s - TIME_TOLERANCE_S) / longest_s)
+    onsets_s = (span.onset_s + index * longest_s for index in range(count))
+    return [Span(onset_s, min(longest_s, span.end_s - onset_s)) for onset_s in onsets_s]

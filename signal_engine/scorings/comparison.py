@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field
-from math import ceil, isinf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from signal_engine.agreement import Confusion, ratio
 from signal_engine.clinical.stages import EPOCH_S, STAGES
 from signal_engine.core.recording import TIME_TOLERANCE_S, Span
 from signal_engine.core.results import Event
-from signal_engine.core.spans import merged
+from signal_engine.core.spans import merged, split
 from signal_engine.scorings.tolerances import Tolerance
 
 _NO_STEPS = Confusion(0, 0, 0, 0)
@@ -112,7 +111,7 @@ def compare_stages(
     onsets_s = [each.onset_s for each in theirs]
     epochs: Counter[tuple[str, str]] = Counter()
     for run in (each for each in reference if each.label in STAGES):
-        for epoch in _split(_clipped(run, duration_s), EPOCH_S):
+        for epoch in split(_clipped(run, duration_s), EPOCH_S):
             middle_s = epoch.onset_s + epoch.duration_s / 2
             at = int(np.searchsorted(onsets_s, middle_s, side="right")) - 1
             if epoch.duration_s > 0 and at >= 0 and middle_s < theirs[at].end_s:
@@ -133,15 +132,7 @@ def _within(spans: Iterable[Span], duration_s: float, step_s: float) -> list[Spa
 
 def _as_counted(spans: Iterable[Span], tolerance: Tolerance) -> list[Span]:
     joined = merged(spans, tolerance.merge_s - TIME_TOLERANCE_S)
-    return [piece for span in joined for piece in _split(span, tolerance.longest_s)]
-
-
-def _split(span: Span, longest_s: float) -> list[Span]:
-    if isinf(longest_s):
-        return [span]
-    count = ceil((span.duration_s - TIME_TOLERANCE_S) / longest_s)
-    onsets_s = (span.onset_s + index * longest_s for index in range(count))
-    return [Span(onset_s, min(longest_s, span.end_s - onset_s)) for onset_s in onsets_s]
+    return [piece for span in joined for piece in split(span, tolerance.longest_s)]
 
 
 def _ends(spans: Sequence[Span]) -> NDArray[np.float64]:

@@ -9,6 +9,9 @@ from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import TIME_TOLERANCE_S
 from signal_engine.core.results import Event
 
+# Labels that exclude one another. Any others can hold at the same time.
+_RIVAL_OF = {"microsleep": "sleep"} | dict.fromkeys(STAGES, STAGES[0])
+
 
 @dataclass(frozen=True)
 class Vote:
@@ -32,7 +35,7 @@ def findings(scorings: Sequence[Sequence[Event]], edge_s: Callable[[str], float]
 
     Scorers agree if all of them have an event of one label on the same channels, and these overlap
     with each end within that label's `edge_s`; it then gets their mean times. Stages must match
-    exactly. The other events form one dispute for each chain of overlaps, stages apart.
+    exactly. The other events form one dispute for each chain of overlapping rivals.
     """
     alike: dict[tuple[str, frozenset[str]], list[Vote]] = defaultdict(list)
     for number, events in enumerate(scorings):
@@ -45,11 +48,10 @@ def findings(scorings: Sequence[Sequence[Event]], edge_s: Callable[[str], float]
     ]
     settled = {vote for finding in agreed for vote in finding.votes}
     left = [vote for votes in alike.values() for vote in votes if vote not in settled]
-    disputed = [
-        Finding(tuple(chain))
-        for is_stage in (False, True)
-        for chain in _chains([vote for vote in left if (vote.event.label in STAGES) == is_stage])
-    ]
+    rivals = defaultdict(list)
+    for vote in left:
+        rivals[_RIVAL_OF.get(vote.event.label, vote.event.label)].append(vote)
+    disputed = [Finding(tuple(chain)) for votes in rivals.values() for chain in _chains(votes)]
     return sorted(agreed + disputed, key=lambda each: min(v.event.onset_s for v in each.votes))
 
 

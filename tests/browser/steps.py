@@ -74,7 +74,7 @@ def listed(page):
 def point_on_traces(page, share, height_share=0.5):
     """Where that share of the page's time lies on the screen."""
     box = page.locator("#stage").bounding_box()
-    return box["x"] + 156 + share * (box["width"] - 168), box["y"] + height_share * box["height"]
+    return box["x"] + 156 + share * (box["width"] - 184), box["y"] + height_share * box["height"]
 
 
 def drag(page, start, end):

@@ -100,7 +100,7 @@ def test_traces_are_drawn_at_their_stated_size_and_polarity(page):
     def step_height_mm():
         inked_at = """([share]) => {
           const canvas = document.getElementById("traces");
-          const x = 156 + share * (canvas.width - 168);
+          const x = 156 + share * (canvas.width - 184);
           const { data } = canvas.getContext("2d").getImageData(x, 0, 1, canvas.height / 3);
           return data.findIndex((value, at) => at % 4 === 3 && value > 60) / 4;
         }"""

@@ -178,3 +178,36 @@ def test_two_tabs_cannot_overwrite_each_other_unnoticed(page, saved, choice, kep
         page.evaluate("dispatchEvent(new Event('focus'))")
         expect(page.get_by_role("alert")).to_contain_text("1 mark changed in another tab")
         assert listed(page) == ["Microsleep 0:14 3 s ✓"]
+
+
+def test_submitting_takes_along_what_a_closed_tab_left_unsent(page, saved):
+    (other := page.context.new_page()).goto(page.url)
+    settled_viewer(other)
+    page.context.route("**/marks/*", lambda route: route.abort())
+    press(other, "d", "Enter")
+    other.close()
+    page.context.unroute_all()
+
+    press(page, "s")
+
+    expect(page.locator("#submit-summary")).to_contain_text("Microsleep")
+    assert saved("label") == [("microsleep",)]
+
+
+def test_keys_change_nothing_that_is_not_on_the_screen(page, saved):
+    page.route("**/page/*", lambda route: None)  # never answered
+    page.keyboard.press("End")
+    for key in "wd":
+        page.keyboard.press(key)
+    expect(page.locator("#viewer-says")).to_contain_text("Nothing was done")
+    assert saved("label") == []
+
+
+def test_a_key_after_a_list_was_clicked_is_a_command_and_a_drag_leaves_a_rejected_event(
+    page, saved
+):
+    press(page, "d", "l", "Escape", "d", "Enter")
+    page.get_by_label("Label", exact=True).click()
+    press(page, "Enter", "u", "x")
+    drag(page, point_on_traces(page, 14.5 / 30), point_on_traces(page, 15.5 / 30))
+    assert saved("label", "verdict") == [("microsleep", "rejected"), ("microsleep", "accepted")]

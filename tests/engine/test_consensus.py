@@ -18,13 +18,17 @@ def test_events_with_both_ends_in_tolerance_are_agreed_at_their_mean():
 
 
 def test_other_ends_labels_or_channels_and_a_missed_event_are_disputes():
-    first = [(10, 5, "a"), (30, 5, "a"), (50, 5, "a", None, ("O1",)), (70, 5, "a")]
-    second = [(10, 7, "a"), (30, 5, "b"), (50, 5, "a", None, ("O2",))]
+    first = [(10, 5, "a"), (30, 5, "sleep"), (50, 5, "a", None, ("O1",)), (70, 5, "a")]
+    second = [(10, 7, "a"), (30, 5, "microsleep"), (50, 5, "a", None, ("O2",))]
     assert sorted_out(first, second) == ([], [[0, 1], [0, 1], [0, 1], [0]])
 
 
 def test_one_long_event_against_two_short_is_one_dispute():
     assert sorted_out([(10, 20, "a")], [(10, 5, "a"), (24, 6, "a")]) == ([], [[0, 1, 1]])
+
+
+def test_events_that_can_both_be_true_are_settled_apart():
+    assert sorted_out([(10, 90, "sleep")], [(50, 5, "unscorable")]) == ([], [[0], [1]])
 
 
 def test_two_of_three_is_not_agreement():

@@ -35,11 +35,12 @@ def test_any_two_sets_are_compared_with_each_labels_tolerance(lab, coordinator, 
 
     assert counts(found["events"]["microsleep"]) == (1, 1, 1)
     assert counts(found["events"]["Seizure"]) == (1, 0, 0)
-    assert found["events"]["sleep"]["sensitivity"] is None
+    assert counts(found["events"]["sleep"]) == (1, 0, 1)
+    assert found["events"]["unscorable"]["sensitivity"] is None
     assert found["stages"]["kappa"] == pytest.approx(
         cohen_kappa_score(["W", "W", "N1"], ["W", "N1", "N1"])
     )
-    assert between(coordinator, final, machine).json()["events"]["sleep"]["f1"] == 1
+    assert counts(between(coordinator, final, machine).json()["events"]["sleep"]) == (1, 1, 0)
     page = coordinator.get(f"/recordings/{recording.pk}/agreement/?reference={imported.pk}").text
     assert "67 % alike, of 3 epochs" in page
 
@@ -68,11 +69,16 @@ def test_study_pools_final_reviews_as_they_were_scored_blind(lab, coordinator, t
 
     pairs = coordinator.get(f"/api/v1/agreement/study/?study={lab.study.pk}").json()
 
-    assert [(each["reference"], each["compared"], each["recording_count"]) for each in pairs] == [
-        ("scorer", "scorer2", 2),
-        ("Final scoring", "Model microsleep-eeg 1.0 (validated on a related task)", 2),
-        ("Final scoring", "scorer", 2),
-        ("Final scoring", "scorer2", 2),
+    model = "Model microsleep-eeg 1.0 (validated on a related task)"
+    assert [
+        (e["reference"], e["compared"], e["conditions"], e["recording_count"]) for e in pairs
+    ] == [
+        ("scorer", "scorer2", "Machine hidden", 2),
+        *(
+            ("Final scoring", name, conditions, 1)
+            for name in (model, "scorer", "scorer2")
+            for conditions in ("Machine hidden", "Machine not hidden")
+        ),
     ]
     figures = pairs[0]["events"]["microsleep"]
     masks = (seconds(40, *scored[0][side]) + seconds(40, *scored[1][side]) for side in (0, 1))

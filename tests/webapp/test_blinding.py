@@ -149,7 +149,9 @@ def test_someone_who_could_yet_be_asked_to_score_sees_nothing_until_it_is_final(
 
 
 def test_blinded_to_the_machine_is_blinded_to_all_that_came_before(lab, recording, tmp_path):
-    """Its runs, on any copy of the file; an earlier review; and an imported scoring."""
+    """Its runs, on any copy of the file; earlier reviews, one's own too; an imported scoring."""
+    mistaken = start(lab, recording, "correct", ["admin"])
+    act(lab, "coordinator", mistaken, "cancel", reason="Wrong mode")
     submit(lab, start(lab, recording, "correct", ["scorer"]), "scorer", *work())
     lab.upload(
         scoring_file(tmp_path / "s.edf", (ONSET_S, 30, COMMENT)), recording=str(recording.pk)
@@ -159,6 +161,7 @@ def test_blinded_to_the_machine_is_blinded_to_all_that_came_before(lab, recordin
     def alter():
         alter_work_of("scorer")()
         Event._base_manager.exclude(annotation_set__run=None).update(onset_s=30, label="microsleep")
+        Mark._base_manager.filter(assignment__review=mistaken).update(onset_s=30)
         Series._base_manager.update(float32_le=bytes(960))
         Run._base_manager.update(summary={"x": 1}, warnings=["W"])
 

@@ -246,3 +246,38 @@ def test_assigning_several_recordings_is_all_or_nothing(lab, recording, coordina
     assert len(queue(lab, "scorer")) == 2
     assert "In your queue (2)" in lab.client("scorer").get("/").text
     assert "Overdue" in coordinator.get(f"/studies/{lab.study.pk}/reviews/?q=scorer+open").text
+
+
+def test_an_epoch_that_the_adjudicator_staged_does_not_change_unasked(lab, blinded):
+    submit(lab, blinded, "scorer", stage(1, "W"))
+    submit(lab, blinded, "scorer2")
+    (disputed,) = marks_of(lab, blinded, "clinician")
+    own = [changed(disputed, label="N2", verdict="accepted"), stage(5, "N1", comment="Onset")]
+    send(lab, blinded, "clinician", *own)
+
+    for name in ("scorer", "scorer2"):
+        act(lab, "admin", part(blinded, name), "reopen", reason="Stage it")
+    cleared = changed(marks_of(lab, blinded, "scorer")[0], verdict="deleted")
+    submit(lab, blinded, "scorer", cleared, stage(5, "W"))
+    submit(lab, blinded, "scorer2", stage(5, "W"))
+
+    marks = marks_of(lab, blinded, "clinician")
+    assert [(m["key"], m["verdict"], m["comment"]) for m in marks] == [
+        ("epoch-1", "accepted", ""),
+        ("epoch-5", "proposed", "Onset"),
+    ]
+
+
+def test_the_report_claims_no_blinding_that_there_was_not(lab, edf, coordinator):
+    def credit():
+        return coordinator.get(lab.session.get_absolute_url()).context["credits"][0]
+
+    recording = lab.confirmed(edf)
+    submit(lab, start(lab, recording, "independent", ["scorer"]), "scorer")
+    assert credit() == "Trial 1: Scored by scorer."
+
+    review = start(lab, recording, "independent", ["admin"], hides_machine=True)
+    submit(lab, review, "admin")
+    act(lab, "admin", part(review, "admin"), "reopen", reason="Again")
+    submit(lab, review, "admin")
+    assert credit().endswith("without the machine's events; revised after unblinding.")

@@ -10,7 +10,7 @@ from itertools import combinations
 from django.core.exceptions import ValidationError
 
 from device_bridge.formats.stages import stage_of
-from signal_engine.clinical.stages import STAGES
+from signal_engine.clinical.stages import SLEEP_STAGES, STAGES
 from signal_engine.core.recording import Span
 from signal_engine.core.results import Event
 from signal_engine.scorings.comparison import (
@@ -96,16 +96,19 @@ def study_agreement(access: Access) -> list[Agreement]:
         events[pk].append(Event(*fields))  # type: ignore[arg-type]
     scorings = defaultdict(dict, {pk: _by_label(each, labels) for pk, each in events.items()})
     pooled: dict[tuple[str, str, str], Agreement] = {}
-    for review, (our_name, ours), (their_name, theirs) in pairs:
-        conditions = "Machine shown" if review.shown_run else "Machine hidden"
+    for review, (our_name, ours), (their_name, theirs), was_hidden in pairs:
+        conditions = "Machine hidden" if was_hidden else "Machine not hidden"
         key = (our_name, their_name, conditions)
         so_far = pooled.get(key, Agreement(our_name, their_name, conditions=conditions))
         pooled[key] = so_far + _compare(scorings[ours], scorings[theirs], review.recording, labels)
     return [pooled[key] for key in sorted(pooled, key=lambda key: (key[0] == _FINAL, key))]
 
 
-def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Named]]:
-    """A scorer's set is their last from before anyone was unblinded."""
+def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Named, bool]]:
+    """With whether both were made without sight of the machine.
+
+    A scorer's set is their last from before anyone was unblinded.
+    """
     submissions = (
         Submission.objects.filter(
             **{Submission.study_path: access.study},
@@ -121,21 +124,22 @@ def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Na
             "assignment__review__run__model",
         )
     )
-    finals: dict[Review, int] = {}
+    finals: dict[Review, Submission] = {}
     scorers: dict[Review, dict[str, int]] = defaultdict(dict)
     for each in submissions.order_by("pk"):
         assignment, annotation_set = each.assignment, each.annotation_set
         if annotation_set.is_final:
-            finals[assignment.review] = annotation_set.pk
+            finals[assignment.review] = each
         elif assignment.duty == Duty.SCORE and not each.is_after_unblinding:
             scorers[assignment.review][assignment.user.username] = annotation_set.pk
     for review, final in finals.items():
         people = sorted(scorers[review].items())
         machine = [(_model_of(review.run), review.run.annotation_set.pk)] if review.run else []
-        against_final = (((_FINAL, final), other) for other in people + machine)
+        against_final = (((_FINAL, final.annotation_set_id), other) for other in people + machine)
         for ours, theirs in (*combinations(people, 2), *against_final):
             if review.fits_time_axis and {ours[1], theirs[1]} <= seen:
-                yield review, ours, theirs
+                is_revised = ours[0] == _FINAL and final.is_after_unblinding
+                yield review, ours, theirs, review.hides_machine and not is_revised
 
 
 def _model_of(run: Run) -> str:
@@ -144,7 +148,10 @@ def _model_of(run: Run) -> str:
 
 
 def _by_label(events: list[Event], labels: Mapping[str, StudyLabel]) -> Scoring:
-    """Other programs' spellings are taken for the study's labels; other labels are left out."""
+    """Other programs' spellings are taken for the study's labels; other labels are left out.
+
+    Epochs staged as sleep are also sleep, or a set that stages would seem to have found none.
+    """
     by_spelling = {name.casefold(): name for name in labels}
 
     @cache
@@ -158,6 +165,8 @@ def _by_label(events: list[Event], labels: Mapping[str, StudyLabel]) -> Scoring:
     for event in events:
         if name := known_as(event.label):
             scoring[name].append(event if name == event.label else replace(event, label=name))
+            if name in SLEEP_STAGES:
+                scoring["sleep"].append(event)
     return scoring
 
 

@@ -5,6 +5,7 @@
   monitor never is, and sees it all along.
 - An independent scorer, and anyone in a review that hides the machine, is blinded to the file:
   they see no other scoring of it, from any review or import, under whichever session it lies.
+  That includes their own earlier parts, which hold the proposals that they were given.
 - If the review hides the machine, they see no run of that file either.
 """
 
@@ -50,11 +51,10 @@ def hidden_work(user: User) -> QuerySet[Assignment]:
     unfinished = ~Q(review__status=ReviewStatus.FINAL)
     unfinished &= ~Q(**{f"{Assignment.study_path}__in": monitored})
     to_settle = _own_parts(user).exclude(duty=Duty.SCORE).filter(status=AssignmentStatus.OPEN)
+    on_blinded_file = Q(review__recording__in=_copies_of_files(user, _BLINDS))
     return (
-        Assignment.objects.filter(
-            unfinished | Q(review__recording__in=_copies_of_files(user, _BLINDS))
-        )
-        .exclude(user=user)
+        Assignment.objects.filter((unfinished & ~Q(user=user)) | on_blinded_file)
+        .exclude(pk__in=_own_parts(user).values("pk"))
         .exclude(review__in=to_settle.values("review"))
     )
 

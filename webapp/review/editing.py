@@ -58,6 +58,8 @@ def why_locked(assignment: Assignment) -> str:
         return "This scoring is submitted and locked. A clinician or study admin can reopen it."
     if assignment.status == AssignmentStatus.WAITING:
         return "This begins once every scorer has submitted."
+    if review.recording.set_aside_reason:
+        return "The recording is set aside."
     if not review.fits_time_axis:
         return "The recording's rate was corrected, so this needs a new review."
     return ""

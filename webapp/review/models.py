@@ -114,6 +114,12 @@ class Assignment(InStudy):
     def get_absolute_url(self) -> str:
         return reverse("review:workstation", args=[self.pk])
 
+    @property
+    def status_words(self) -> str:
+        is_unfinished = self.status in (AssignmentStatus.OPEN, AssignmentStatus.WAITING)
+        is_cancelled = self.review.status == ReviewStatus.CANCELLED
+        return "Not finished" if is_unfinished and is_cancelled else self.get_status_display()
+
     def submitted_set(self) -> AnnotationSet | None:
         """The one that stands, unless it has been reopened."""
         return AnnotationSet.objects.filter(

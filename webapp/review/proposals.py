@@ -41,14 +41,29 @@ def propose(assignment: Assignment) -> None:
         fresh = by_key.pop(mark.key, None)
         # A new `edit` stops a tab that still shows the old proposal from overwriting the new.
         stamp: dict[str, Any] = {"revision": revision, "edit": f"proposal-{revision}"}
-        if fresh and fresh.finding != mark.finding:
-            mark.store(**{name: getattr(fresh, name) for name in _PROPOSED_FIELDS}, **stamp)
-        elif mark.finding and not fresh:
-            mark.store(verdict=Verdict.DELETED, finding="", dispute="", **stamp)
+        if (fresh.finding if fresh else "") != mark.finding:
+            mark.store(**_replacement(mark, fresh), **stamp)
     for mark in by_key.values():
         mark.assignment, mark.revision = assignment, revision
     Mark.objects.bulk_create(by_key.values(), batch_size=500)
     assignment.store(revision=revision)
+
+
+def _replacement(mark: Mark, fresh: Mark | None) -> dict[str, Any]:
+    """An epoch that this person staged themselves never changes without their say."""
+    is_edited = bool(mark.edit) and not mark.edit.startswith("proposal-")
+    is_own_stage = is_edited and mark.label in STAGES and mark.verdict == Verdict.ACCEPTED
+    if fresh is None:
+        return {"finding": "", "dispute": ""} | (
+            {} if is_own_stage else {"verdict": Verdict.DELETED}
+        )
+    values = {name: getattr(fresh, name) for name in _PROPOSED_FIELDS}
+    if is_own_stage and fresh.label != mark.label:
+        values |= {"verdict": Verdict.PROPOSED, "dispute": fresh.finding}
+    if is_edited:
+        comments = filter(None, dict.fromkeys((mark.comment, fresh.comment)))
+        values["comment"] = "\n".join(comments)
+    return values
 
 
 def _from_machine(review: Review) -> Iterator[Mark]:

@@ -33,11 +33,16 @@ class FinalScoring:
             text = f"The machine's events were corrected by {names}"
         else:
             how = " independently" if len(review.scorers()) > 1 else ""
-            sight = "starting from" if review.shown_run else "without"
-            text = f"Scored{how} by {names}, {sight} the machine's events"
+            text = f"Scored{how} by {names}"
+            if review.hides_machine or review.run:
+                sight = "without" if review.hides_machine else "starting from"
+                text += f", {sight} the machine's events"
         if last.duty != Duty.SCORE:
             done = "verified" if last.duty == Duty.VERIFY else "adjudicated"
             text += f"; {done} by {last.user.display_name}"
+        if self.submission.is_after_unblinding:
+            is_blind = review.hides_machine or review.mode == Mode.INDEPENDENT
+            text += "; revised after unblinding" if is_blind else "; revised after reopening"
         return f"{text}."
 
     def events(self) -> list[Event]:

@@ -15,7 +15,7 @@ from webapp.studies.models import Study
 from webapp.studies.scoped_api import ScopedSerializer, VisibleRelatedField
 
 _MOST_EDITS = 100
-_LONGEST_COMMENT = 8000  # an adjudicator's holds those of all the scorers
+_LONGEST_COMMENT = 20_000  # an adjudicator's holds those of all the scorers
 _PLAIN_NAME = r"^[A-Za-z0-9-]{1,40}\Z"
 
 

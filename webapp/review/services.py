@@ -60,6 +60,8 @@ def review_start(
 ) -> Review:
     recording.refresh_from_db()
     _check_team(mode, scorers, verifier, adjudicator)
+    if recording.set_aside_reason:
+        raise ValidationError(f"Recording {recording.pk} is set aside.")
     if recording.confirmed_at is None:
         raise ValidationError(f"Confirm recording {recording.pk} before assigning it.")
     _require_no_open_review(recording)

@@ -58,6 +58,8 @@ def viewer_setup(
             for offer in montages.offers(channels, access.study.montages.order_by("name"))
         ],
         "montagesUrl": reverse("api:montage-list"),
+        "viewerUrl": reverse("viewer:page", args=[recording.pk]),
+        "setsShown": [address_key(lane.annotation_set) for lane in lanes],
         "study": access.study.pk,
         "landmarks": [
             {"timeS": time_s, "label": label}
@@ -71,6 +73,12 @@ def viewer_setup(
         "lanes": [_lane(lane, access) for lane in lanes],
         "series": run and _series(run),
     }
+
+
+def address_key(annotation_set: AnnotationSet) -> tuple[str, int]:
+    """How the viewer's address names a set."""
+    run_id = annotation_set.run_id
+    return ("run", run_id) if run_id else ("annotations", annotation_set.pk)
 
 
 def _source(shown: Recording, main: Recording) -> dict[str, Any]:

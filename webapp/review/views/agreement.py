@@ -1,5 +1,7 @@
 """The pages of agreement."""
 
+from urllib.parse import urlencode
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -12,6 +14,7 @@ from webapp.recordings.views import recording_context
 from webapp.review.agreement import sets_compare, study_agreement
 from webapp.studies.access import fetch
 from webapp.studies.models import Study
+from webapp.viewer.script_data import address_key
 from webapp.viewer.views import chosen_rows
 
 
@@ -35,10 +38,7 @@ def of_recording(request: SignedInRequest, pk: int) -> HttpResponse:
             "agreement": agreement,
             "stages": STAGES,
             "stage_rows": zip(STAGES, agreement.stages.table, strict=True),
-            "side_by_side": "&".join(
-                f"run={each.run_id}" if each.run_id else f"annotations={each.pk}"
-                for each in (reference, compared)
-            ),
+            "side_by_side": urlencode([address_key(each) for each in (reference, compared)]),
         }
     return render(request, "review/recording_agreement.html", context)
 

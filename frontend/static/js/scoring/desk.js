@@ -14,6 +14,9 @@ import { WorkingCopy } from "./working-copy.js";
 export const isUndecided = (item) => item.verdict === "proposed";
 
 export class Desk {
+  /** That of the adjustment by keys which is under way, or was last. */
+  gesture = {};
+
   /**
    * @param {ScoringSetup} setup
    * @param {{viewer: Viewer, keys: Keys, list: EventList}} parts whose first lane is the scorer's

@@ -4,8 +4,7 @@
 /** @import {Values} from "./types.js" */
 
 import { byId, element, setText } from "../dom.js";
-import { moved } from "../viewer/adjusting.js";
-import { capitalised, isStage } from "../viewer/items.js";
+import { capitalised, isOpenEpoch, isStage } from "../viewer/items.js";
 
 const form = byId("mark-form", HTMLFieldSetElement);
 const label = byId("mark-label", HTMLSelectElement);
@@ -27,7 +26,9 @@ export function connectDetails(desk) {
   /** @type {(values: Partial<Values>, isTyped?: boolean) => void} */
   const set = (values, isTyped) => {
     const mark = desk.selected;
-    if (mark) copy.change([{ key: mark.key, ...values }], isTyped ? gesture : undefined);
+    if (!mark) return;
+    copy.change([{ key: mark.key, ...values }], isTyped ? gesture : undefined);
+    if (!isTyped) desk.selectKey(mark.key);
   };
   form.addEventListener("focusin", () => {
     gesture = {};
@@ -37,11 +38,11 @@ export function connectDetails(desk) {
   // The database takes neither a NUL nor half of a character.
   comment.oninput = () => set({ comment: comment.value.replace(/\0|\p{Surrogate}/gu, "") }, true);
   onset.onchange = length.onchange = () => {
-    const start = {
-      onset_s: Math.max(0, Math.min(onset.valueAsNumber, durationS - 0.02)),
-      duration_s: 0,
-    };
-    if (onset.value && length.value) set(moved(start, "end", length.valueAsNumber, durationS));
+    const [onsetS, lengthS] = [onset.valueAsNumber, length.valueAsNumber];
+    if (onsetS >= 0 && lengthS >= 0.01 && onsetS + lengthS <= durationS + 1e-3) {
+      return set({ onset_s: onsetS, duration_s: lengthS });
+    }
+    viewer.say(`Not changed: an event lasts 0.01 s or more, between 0 and ${durationS} s.`);
   };
   for (const box of boxes) {
     box.onchange = () =>
@@ -64,11 +65,12 @@ function show({ selected: mark, viewer, outbox }, boxes) {
   const offered = viewer.scene.setup.labels
     .filter((each) => each.isOffered)
     .map(({ name }) => name);
-  const names = [...new Set([...offered, mark?.label ?? "none selected"])];
+  const shown = mark && isOpenEpoch(mark) ? "epoch to stage" : (mark?.label ?? "none selected");
+  const names = [...new Set([...offered, shown])];
   if (document.activeElement !== label) {
     label.replaceChildren(...names.map((name) => new Option(capitalised(name), name)));
   }
-  label.value = mark?.label ?? "none selected";
+  label.value = shown;
   for (const [field, value] of /** @type {const} */ ([
     [onset, mark?.onset_s],
     [length, mark?.duration_s],

@@ -85,7 +85,10 @@ export function drawingCommands(desk) {
     );
   };
   const relabelSelected = desk.onSelected(({ key, label }) => {
-    copy.change([{ key, label: following(labels, label) }]);
+    copy.change(
+      [{ key, label: following(labels, label) }],
+      viewer.scene.handle ? desk.gesture : undefined,
+    );
     desk.selectKey(key);
   });
   const relabel = () => {
@@ -114,7 +117,12 @@ export function drawingCommands(desk) {
       run: draw,
       isOnce: true,
     },
-    { keys: ["L"], does: "Next label, for the selected event or new ones", run: relabel },
+    {
+      keys: ["L"],
+      fitsAdjusting: true,
+      does: "Next label, for the selected event or new ones",
+      run: relabel,
+    },
     { keys: ["C"], does: "Comment on the event, or leave a note", run: comment, isOnce: true },
     {
       keys: ["I"],

@@ -8,6 +8,7 @@ import { recallAll, remember } from "../storage.js";
 const EDITS_A_REQUEST = 100;
 const RETRY_MS = 2000;
 const POLL_MS = 10000;
+const ABANDONED_AFTER_MS = 3000;
 
 /** Random in any browser: `randomUUID` needs HTTPS. */
 export function randomToken() {
@@ -23,7 +24,7 @@ export class Outbox extends EventTarget {
   /** @type {Map<string, Mark>} the marks as the server has them */
   saved = new Map();
   /** @type {Edit[]} */
-  pending;
+  pending = [];
   /** @type {(Refusal & {refused: Edit})[]} */
   refusals = [];
   /** @type {ApiError | null} */
@@ -33,7 +34,9 @@ export class Outbox extends EventTarget {
   isStored = true;
   #setup;
   /** @type {Set<string>} edits that the server may have, so that a later one must name them */
-  #sent;
+  #sent = new Set();
+  /** @type {WeakSet<Edit>} */
+  #adopted = new WeakSet();
   /** @type {Promise<void> | null} */
   #exchange = null;
   #timer = 0;
@@ -45,14 +48,51 @@ export class Outbox extends EventTarget {
   constructor(setup, first) {
     super();
     this.#setup = setup;
-    // What a closed or crashed tab left unsent. If that tab lives, sending twice does no harm.
-    this.pending = recallAll(`${setup.storageKey}.edit.`).sort((a, b) => a.madeAt - b.madeAt);
-    this.#sent = new Set(this.pending.map((edit) => edit.id));
     this.#take(first);
+    this.adopt(0);
     for (const name of ["online", "focus"]) addEventListener(name, () => this.sync());
     document.addEventListener("visibilitychange", () => this.sync());
     addEventListener("beforeunload", (event) => this.pending.length && event.preventDefault());
     this.syncIn(this.pending.length ? 0 : POLL_MS);
+  }
+
+  /**
+   * Take over what another tab has left unsent. If that tab lives, sending twice does no harm.
+   * @param {number} olderThanMs
+   */
+  adopt(olderThanMs) {
+    /** @type {Edit[]} */
+    const stored = recallAll(`${this.#setup.storageKey}.edit.`);
+    const storedIds = new Set(stored.map(({ id }) => id));
+    const known = new Set([
+      ...this.pending.map(({ id }) => id),
+      ...this.refusals.map(({ edit }) => edit),
+    ]);
+    const found = stored.filter(
+      ({ id, madeAt }) => !known.has(id) && Math.abs(Date.now() - madeAt) >= olderThanMs,
+    );
+    const dealtWith = this.pending.filter(
+      (edit) => this.#adopted.has(edit) && !storedIds.has(edit.id),
+    );
+    for (const edit of dealtWith) {
+      this.#forget(edit);
+      this.#sent.delete(edit.id);
+    }
+    for (const edit of found.sort((a, b) => a.madeAt - b.madeAt)) {
+      this.#adopted.add(edit);
+      this.#sent.add(edit.id);
+      this.pending.push(edit);
+    }
+    if (found.length) {
+      this.#announce(found);
+      this.syncIn(0);
+    }
+    if (found.length || dealtWith.length) this.dispatchEvent(new Event("marks"));
+  }
+
+  /** @param {{key: string}[]} changes */
+  #announce(changes) {
+    this.dispatchEvent(new CustomEvent("foreign", { detail: changes.map(({ key }) => key) }));
   }
 
   /**
@@ -109,6 +149,7 @@ export class Outbox extends EventTarget {
   }
 
   async #exchangeAll() {
+    this.adopt(ABANDONED_AFTER_MS);
     do await this.#send(this.pending.slice(0, EDITS_A_REQUEST));
     while (this.pending.length && !this.failure);
   }
@@ -126,10 +167,11 @@ export class Outbox extends EventTarget {
       this.failure = null;
       this.#settle(edits, answer.refusals);
       const foreign = answer.marks.filter((mark) => !this.#sent.has(mark.edit));
+      const isUnlocked = this.whyLocked && !answer.why_locked;
       this.#take(answer);
-      if (foreign.length) {
-        this.dispatchEvent(new CustomEvent("foreign", { detail: foreign.map(({ key }) => key) }));
-      }
+      // The scorers' sets came with the page, and are no longer those that the marks rest on.
+      if (isUnlocked || foreign.some(({ edit }) => /^(proposal-|$)/.test(edit))) location.reload();
+      if (foreign.length) this.#announce(foreign);
       if (foreign.length || answer.refusals.length) this.dispatchEvent(new Event("marks"));
     } catch (error) {
       this.failure =

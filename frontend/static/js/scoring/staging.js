@@ -43,7 +43,8 @@ export function stagingCommands(desk) {
     copy.change([{ channels: [], comment: "", ...old, key, ...span, label, verdict: "accepted" }]);
     if (old?.verdict === "proposed") return desk.goToUndecided();
     const isLast = endOf(span) >= viewer.scene.setup.durationS - 1e-3;
-    if (!isLast) viewer.change({ startS: endOf(span) });
+    // On a shorter page, going on would skip signal that has not been seen.
+    if (!isLast && viewer.scene.view.pageS >= setup.epochS) viewer.change({ startS: endOf(span) });
     viewer.say(`Epoch ${number} is ${label}.${isLast ? " It is the last." : ""}`);
   };
   const clear = () => {

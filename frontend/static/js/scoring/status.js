@@ -77,7 +77,7 @@ function showSaving({ outbox, setup }) {
 /** @param {Desk["outbox"]} outbox */
 function safetyOf({ pending, isStored }) {
   if (!pending.length) return "All your edits are saved.";
-  const waiting = `${counted(pending.length, "edit")} will be saved once it is back`;
+  const waiting = `${counted(pending.length, "edit")} will be saved as soon as possible`;
   return isStored
     ? `Nothing is lost: ${waiting}, even if you close this tab.`
     : `Keep this tab open: ${waiting}, but this browser cannot store edits.`;

@@ -43,6 +43,7 @@ export function submitCommand(desk) {
   confirmButton.onclick = async () => {
     if (confirmButton.ariaDisabled === "true") return;
     confirmButton.ariaDisabled = "true";
+    outbox.adopt(0);
     await outbox.sync();
     const obstacle = isUnread ? "It was just changed in another tab. Look it over first." : "";
     isUnread = false;
@@ -51,6 +52,7 @@ export function submitCommand(desk) {
   };
   const open = () => {
     if (outbox.whyLocked) return viewer.say(outbox.whyLocked);
+    outbox.adopt(0);
     report("");
     summarise(desk);
     dialog.showModal();

@@ -5,22 +5,26 @@
 /** @import {Mark, Verdict} from "./types.js" */
 
 import { adjust } from "../viewer/adjusting.js";
-import { isStage, itemsIn, overlap } from "../viewer/items.js";
+import { isOpenEpoch, isStage, itemsIn, overlap } from "../viewer/items.js";
+import { counted } from "./status.js";
 
 /**
  * Accepting one scorer's version rejects the others' that it overlaps.
  * @param {Desk} desk
  * @param {Mark} mark
  * @param {object} [gesture]
+ * @returns {string} words for what else that did
  */
 export function accept({ copy }, mark, gesture) {
   const rivals = versionsOf(copy.living(), mark).filter(
-    (other) => other.proposer !== mark.proposer && overlap(other, mark),
+    (other) =>
+      other.proposer !== mark.proposer && other.verdict !== "rejected" && overlap(other, mark),
   );
   copy.change(
     [ruled(mark, "accepted"), ...rivals.map((other) => ruled(other, "rejected"))],
     gesture,
   );
+  return rivals.length ? `That rejected ${counted(rivals.length, "rival version")}. ` : "";
 }
 
 /** @type {(mark: Mark, verdict: Verdict) => {key: string, verdict: Verdict}} */
@@ -35,13 +39,15 @@ const versionsOf = (marks, { dispute }) =>
  * @returns {Command[]}
  */
 export function verdictCommands(desk) {
-  /** @type {(act: (mark: Mark) => void) => {run: () => void, isOnce: boolean}} */
+  /** @type {(act: (mark: Mark) => unknown) => {run: () => void, isOnce: boolean}} */
   const decide = (act) => ({
     isOnce: true,
     run: desk.onSelected((mark) => {
-      act(mark);
+      const aside = act(mark);
+      if (desk.selected?.verdict === "proposed") return; // it was refused, and says why
       if (mark.verdict === "proposed") desk.goToUndecided();
       else desk.selectKey(mark.key);
+      if (aside) desk.viewer.say(aside + desk.viewer.said);
     }),
   });
   const takings = desk.setup.rivals.map((_, at) => ({
@@ -58,7 +64,11 @@ export function verdictCommands(desk) {
       id: "accept",
       keys: ["A"],
       does: "Accept, and go on",
-      ...decide((mark) => accept(desk, mark)),
+      ...decide((mark) =>
+        isOpenEpoch(mark)
+          ? desk.viewer.say("Press a stage's key, or take a scorer's version.")
+          : accept(desk, mark),
+      ),
     },
     {
       id: "reject",
@@ -86,6 +96,7 @@ export function adjustMark(desk, mark, gesture) {
   if (isStage(mark))
     return viewer.say("An epoch keeps its times. Press a stage's key to change it.");
   viewer.scene.ruler = null;
+  desk.gesture = gesture;
   adjust(viewer, keys, {
     span: mark,
     onMove: (span) => copy.change([{ key: mark.key, ...span }], gesture),

@@ -81,6 +81,10 @@ export function addressOf(setup, view) {
   };
   const address = new URL(location.href);
   address.hash = "";
+  const unnamed = setup.setsShown.filter(([key]) => !address.searchParams.has(key));
+  if (address.pathname === setup.viewerUrl) {
+    for (const [key, number] of unnamed) address.searchParams.append(key, String(number));
+  }
   for (const [key, value] of Object.entries(values)) {
     const text = String(value);
     address.searchParams.delete(key);

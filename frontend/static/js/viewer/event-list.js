@@ -5,7 +5,7 @@
 /** @import {Viewer} from "./viewer.js" */
 
 import { byId, element, setText } from "../dom.js";
-import { areSame, capitalised, colourNameOf, listedItems, overlap } from "./items.js";
+import { areSame, colourNameOf, listedItems, overlap, titleOf } from "./items.js";
 import { clockOf, formatLength, formatTime } from "./time.js";
 
 const ROW_PX = 30;
@@ -169,7 +169,7 @@ export class EventList {
     const colour = colourNameOf(scene, item.label);
     const isByDoubt = this.#order.value === "doubt" && item.confidence !== null;
     const [sign, verdict] = VERDICT_SIGNS[item.verdict ?? ""] ?? [];
-    const name = element("span", {}, capitalised(item.label) + (item.comment ? " *" : ""));
+    const name = element("span", {}, titleOf(item) + (item.comment ? " *" : ""));
     const row = element(
       "div",
       {

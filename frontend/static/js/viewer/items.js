@@ -16,6 +16,12 @@ export const overlap = (one, other) => one.onset_s < endOf(other) && other.onset
 /** @type {(item: Item) => boolean} */
 export const isStage = (item) => item.duration_s > 0 && STAGES.includes(item.label);
 
+/** @type {(item: Item) => boolean} its stage is in dispute, so its label says nothing yet */
+export const isOpenEpoch = (item) => isStage(item) && item.verdict === "proposed";
+
+/** @type {(item: Item) => string} */
+export const titleOf = (item) => (isOpenEpoch(item) ? "Epoch to stage" : capitalised(item.label));
+
 /** @type {(one: Item | null, other: Item | null) => boolean} */
 export const areSame = (one, other) => one === other || (!!one?.key && one.key === other?.key);
 
@@ -74,7 +80,7 @@ export function colourNameOf({ setup }, label) {
  */
 export function described(item, scene) {
   const parts = [
-    `${capitalised(item.label)} at ${formatTime(item.onset_s, clockOf(scene), true)}`,
+    `${titleOf(item)} at ${formatTime(item.onset_s, clockOf(scene), true)}`,
     item.duration_s && formatLength(item.duration_s),
     item.by,
     item.channels.join(", "),

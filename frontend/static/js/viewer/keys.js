@@ -10,6 +10,7 @@ import { recall, remember } from "../storage.js";
  * @property {string} [does] for the sheet
  * @property {() => void} run
  * @property {boolean} [isOnce] holding the key down does not repeat it
+ * @property {boolean} [fitsAdjusting] it can run in the middle of an adjustment
  */
 
 const LETTERS_OFF_KEY = "auricle.letter-keys-off";
@@ -23,6 +24,8 @@ export class Keys {
   onOther = () => {};
   /** @type {Command[]} */
   #commands = [];
+  /** @type {Element | null} */
+  #pointedAt = null;
   #lettersOn = byId("letter-keys", HTMLInputElement);
 
   /** @param {HTMLElement} home where the focus goes back to */
@@ -30,6 +33,9 @@ export class Keys {
     this.#lettersOn.checked = !recall(LETTERS_OFF_KEY);
     this.#lettersOn.onchange = () => remember(LETTERS_OFF_KEY, !this.#lettersOn.checked);
     document.addEventListener("keydown", (event) => this.#press(event, home));
+    document.addEventListener("pointerdown", ({ target }) => {
+      this.#pointedAt = target instanceof Element ? target.closest("select") : null;
+    });
     document.addEventListener("click", (event) => {
       const button = event.target instanceof Element && event.target.closest("[data-command]");
       if (!button) return;
@@ -63,8 +69,14 @@ export class Keys {
    * @param {HTMLElement} home
    */
   #press(event, home) {
-    const target = /** @type {HTMLElement} */ (event.target);
+    let target = /** @type {HTMLElement} */ (event.target);
     if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
+    // A list that was used by pointer keeps the focus, and would take a command for a choice.
+    if (target === this.#pointedAt && event.key !== "Tab" && !isOpen(target)) {
+      target = home;
+      home.focus({ preventScroll: true });
+    }
+    if (event.key === "Tab") this.#pointedAt = null;
     if (target.matches("input:not([type=checkbox]), select, textarea")) {
       if (event.key === "Escape") home.focus();
       return;
@@ -77,7 +89,7 @@ export class Keys {
       if (!command) continue;
       event.preventDefault();
       if (event.repeat && command.isOnce) return;
-      if (!urgent) this.onOther();
+      if (!urgent && !command.fitsAdjusting) this.onOther();
       return command.run();
     }
   }
@@ -96,6 +108,9 @@ function namesOf({ key, code, shiftKey, ctrlKey, metaKey, altKey }) {
     return `${ctrlKey || metaKey ? "Ctrl+" : ""}${shiftKey && !isSign ? "Shift+" : ""}${name}`;
   });
 }
+
+/** @param {Element} list */
+const isOpen = (list) => CSS.supports("selector(:open)") && list.matches(":open");
 
 /** @param {string} name */
 function keyCap(name) {

@@ -7,9 +7,9 @@ import { areSame, capitalised, isStage, itemsIn } from "./items.js";
 import { AXIS_PX, GUTTER_PX, Plot } from "./plot.js";
 import { formatLength } from "./time.js";
 
-const EVENTS_PX = 26;
-const STAGES_PX = 18;
-const SERIES_PX = 40;
+const EVENTS_PX = 24;
+const STAGES_PX = 15;
+const SERIES_PX = 36;
 
 /** @param {Lane} lane */
 const heightOf = (lane) => EVENTS_PX + (lane.hasStages ? STAGES_PX : 0);

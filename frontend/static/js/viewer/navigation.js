@@ -117,11 +117,13 @@ export function movingCommands(viewer) {
     { keys: ["G"], does: "Go to a time", run: () => byId("position", HTMLInputElement).select() },
     {
       keys: ["+", "="],
+      fitsAdjusting: true,
       does: "Zoom in",
       run: zoomTo((pageS) => lengthsS.findLast((each) => each < pageS)),
     },
     {
       keys: ["-"],
+      fitsAdjusting: true,
       does: "Zoom out",
       run: zoomTo((pageS) => lengthsS.find((each) => each > pageS)),
     },
@@ -177,14 +179,16 @@ export function displayCommands(viewer) {
       run: scroll(1),
     },
     { id: "earlierRows", keys: ["Shift+ArrowUp"], does: "The channels before", run: scroll(-1) },
-    { keys: ["M"], does: "Next montage", run: nextMontage },
+    { keys: ["M"], fitsAdjusting: true, does: "Next montage", run: nextMontage },
     {
       keys: ["F"],
+      fitsAdjusting: true,
       does: "Next filter preset",
       run: apply(({ preset }) => ({ preset: following(Object.keys(PRESETS), preset) })),
     },
     {
       keys: ["V"],
+      fitsAdjusting: true,
       does: "Spectrogram on or off",
       run: apply((view) => ({ showsSpectrogram: !view.showsSpectrogram })),
     },

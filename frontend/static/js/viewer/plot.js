@@ -8,7 +8,7 @@ import { clockOf, formatTime, ticks } from "./time.js";
 
 export const GUTTER_PX = 156;
 export const AXIS_PX = 22;
-const RIGHT_MARGIN_PX = 12;
+const RIGHT_MARGIN_PX = 28;
 const TICK_SPACING_PX = 80;
 const UNKNOWN_BYTE = 255;
 const FONT_FAMILY = getComputedStyle(document.body).fontFamily;

@@ -80,7 +80,7 @@ export class Pointer {
     const place = Math.max(0, Math.min(Math.floor((y / stage.clientHeight) * count), count - 1));
     const edgeS = (EDGE_PX / plotWidth(stage)) * shown.pageS;
     const near = itemsIn(scene.lanes[shown.listedLane], timeS - edgeS, 2 * edgeS)
-      .filter((item) => !isStage(item))
+      .filter((item) => !isStage(item) && item.verdict !== "rejected")
       .sort((a, b) => a.duration_s - b.duration_s);
     /** @param {Item} item */
     const handleOf = (item) => {

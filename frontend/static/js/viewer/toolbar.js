@@ -44,7 +44,6 @@ export function connectToolbar(viewer) {
   position.oninput = () => position.setCustomValidity("");
   position.onkeydown = (event) => void (event.key === "Enter" && goToTypedTime(viewer));
   position.onblur = () => showView(viewer);
-  returnFocusAfterPicking(viewer);
   connectCalibration(viewer);
   connectReloadingChoices(viewer);
   viewer.addEventListener("view", () => showView(viewer));
@@ -58,12 +57,15 @@ export function listMontages({ scene: { setup } }) {
 /** @param {Viewer} viewer */
 export async function copyLink(viewer) {
   const address = addressOf(viewer.scene.setup, viewer.scene.view);
-  history.replaceState(null, "", address);
+  const { viewerUrl } = viewer.scene.setup;
+  // Only its scorer can open a workstation, so the link is to the viewer, without their marks.
+  if (address.pathname !== viewerUrl) address.searchParams.delete("lane");
+  address.pathname = viewerUrl;
   try {
     await navigator.clipboard.writeText(address.href);
-    viewer.say("A link to this exact view was copied.");
+    viewer.say("A link to this view was copied.");
   } catch {
-    viewer.say("Copy the page's address: it reopens this exact view.");
+    prompt("Copy this link:", address.href);
   }
 }
 
@@ -79,22 +81,6 @@ function goToTypedTime(viewer) {
   const [first, last] = [0, setup.durationS].map((at) => formatTime(at, clock));
   position.setCustomValidity(`Enter a time from ${first} to ${last}.`);
   position.reportValidity();
-}
-
-/**
- * A list that was used by pointer would otherwise keep the arrow keys.
- * @param {Viewer} viewer
- */
-function returnFocusAfterPicking({ root, stage }) {
-  /** @type {EventTarget | null} */
-  let pointedAt = null;
-  root.addEventListener("pointerdown", ({ target }) => {
-    pointedAt = target instanceof Element ? target.closest("select") : null;
-  });
-  root.addEventListener("change", ({ target }) => {
-    if (target === pointedAt) stage.focus({ preventScroll: true });
-    pointedAt = null;
-  });
 }
 
 /** @param {Viewer} viewer */

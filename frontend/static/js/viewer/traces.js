@@ -6,7 +6,6 @@ import { faded } from "../theme.js";
 import { Ink } from "./ink.js";
 import { GUTTER_PX, Plot, plotWidth } from "./plot.js";
 import { channelOf, isFlipped, nameOf, sensitivityOf } from "./rows.js";
-import { formatLength } from "./time.js";
 
 const LEAST_ROW_PX = 13;
 const MOST_ROWS = 128;
@@ -35,11 +34,10 @@ export function drawTraces(canvas, scene, page) {
   const plot = new Plot(canvas, scene);
   const rows = view.rows.slice(view.firstRow, view.firstRow + (page?.lines.length ?? 0));
   const rowPx = plot.height / rows.length;
-  const gridS = plot.ticks(GRID_SPACING_PX);
   if (page)
     plot.pen.putImageData(inked(canvas, scene, page), Math.round(GUTTER_PX * devicePixelRatio), 0);
   plot.pen.globalCompositeOperation = "destination-over";
-  for (const timeS of gridS) {
+  for (const timeS of plot.ticks(GRID_SPACING_PX)) {
     plot.rule([plot.x(timeS), 0, plot.x(timeS), plot.height], faded(colours.line, 0.7));
   }
   if (!page) return;
@@ -51,7 +49,7 @@ export function drawTraces(canvas, scene, page) {
     }
   });
   plot.pen.globalCompositeOperation = "source-over";
-  drawScaleBar(plot, view.rows[view.selectedRow ?? view.firstRow], gridS[1] - gridS[0]);
+  drawScaleBar(plot, view.rows[view.selectedRow ?? view.firstRow]);
 }
 
 /** @type {(scene: Scene, row: Row) => number} */
@@ -103,8 +101,10 @@ function drawLabel(plot, row, line, middle, rowPx) {
   const [name, sensitivity] = [nameOf(setup, row), sensitivityOf(setup, row)];
   const style = { isBold: true, colour: colours[row.source ? "blue" : "text"] };
   if (rowPx < TWO_LINE_ROW_PX) {
-    const taken = plot.text(sensitivity, GUTTER_PX - 6, middle, { align: "right", width: 70 });
-    plot.text(name, 12, middle, { ...style, width: GUTTER_PX - 22 - taken });
+    // The name comes first; the toolbar gives the sensitivity of any row that is selected.
+    const room = GUTTER_PX - 22 - plot.text(name, 12, middle, { ...style, width: GUTTER_PX - 18 });
+    if (room > 6.2 * sensitivity.length)
+      plot.text(sensitivity, GUTTER_PX - 6, middle, { align: "right" });
     return;
   }
   const width = GUTTER_PX - 18;
@@ -119,25 +119,23 @@ function bandOf({ high_pass_hz: high, low_pass_hz: low }) {
 }
 
 /**
+ * In the margin, where it hides nothing. Its sign is that of a deflection upwards.
  * @param {Plot} plot
  * @param {Row} row
- * @param {number} lengthS
  */
-function drawScaleBar(plot, row, lengthS) {
-  const { scene } = plot;
-  const most = 44 / pxPerUnit(scene, row);
+function drawScaleBar(plot, row) {
+  const { scene, pen } = plot;
+  const most = 64 / pxPerUnit(scene, row);
   const decade = 10 ** Math.floor(Math.log10(most));
   const size = decade * ([5, 2].find((factor) => factor * decade <= most) ?? 1);
-  const [tall, wide] = [size * pxPerUnit(scene, row), (lengthS / plot.lengthS) * plot.width || 0];
-  const [x, y] = [plot.right - 6, plot.height - 6];
-  const amplitude = `${Number(size.toPrecision(1))} ${channelOf(scene.setup, row).unit}`;
-  const width = Math.max(wide + 44, amplitude.length * 7 + 22);
-  plot.box([x - width, y - tall - 6, width + 6, tall + 12], faded(scene.colours.surface, 0.88));
-  plot.rule([x, y - tall, x, y], scene.colours.text);
-  plot.rule([x - wide, y, x, y], scene.colours.text);
-  const words = `${isFlipped(scene, row) ? "−" : "+"}${amplitude}`;
-  plot.text(words, x - 5, y - tall + 4, { align: "right" });
-  if (wide) plot.text(formatLength(lengthS), x - wide - 4, y - 2, { align: "right" });
+  const [x, bottom] = [plot.right + 6, plot.height - 6];
+  const top = bottom - size * pxPerUnit(scene, row);
+  plot.rule([x, top, x, bottom], scene.colours.text);
+  for (const y of [top, bottom]) plot.rule([x - 3, y, x + 3, y], scene.colours.text);
+  const sign = isFlipped(scene, row) ? "−" : "+";
+  pen.translate(x + 12, bottom);
+  pen.rotate(-Math.PI / 2);
+  plot.text(`${sign}${Number(size.toPrecision(1))} ${channelOf(scene.setup, row).unit}`, 0, 0);
 }
 
 /**

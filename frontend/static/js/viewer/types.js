@@ -30,6 +30,8 @@
  * @property {Source[]} sources
  * @property {Montage[]} montages
  * @property {string} montagesUrl
+ * @property {string} viewerUrl
+ * @property {[string, number][]} setsShown as the address names them
  * @property {number} study
  * @property {{timeS: number, label: string}[]} landmarks
  * @property {{flat: string, large: string}} faults

@@ -41,6 +41,7 @@ export class Viewer extends EventTarget {
   gridOriginS = null;
   /** @type {() => Item | undefined} the item that is likely to be shown next */
   upcoming = () => undefined;
+  said = "";
   #direction = 1;
   #isStarted = false;
   #isLoading = false;
@@ -78,7 +79,7 @@ export class Viewer extends EventTarget {
   }
 
   async start() {
-    canvas("lanes").style.height = `${lanesHeightPx(this.scene)}px`;
+    this.root.style.setProperty("--lanes-height", `${lanesHeightPx(this.scene)}px`);
     this.change({});
     this.#request(this.scene.view)
       .load()
@@ -94,6 +95,8 @@ export class Viewer extends EventTarget {
       this.redraw();
     });
     this.stage.focus({ preventScroll: true });
+    // On a low screen the page's header gives way.
+    new ResizeObserver(() => this.root.scrollIntoView({ block: "nearest" })).observe(this.root);
   }
 
   redraw() {
@@ -199,6 +202,7 @@ export class Viewer extends EventTarget {
 
   /** @param {string} words for the status line, which screen readers also hear */
   say(words) {
+    this.said = words;
     setText(byId("viewer-says", HTMLElement), words);
   }
 
