@@ -8,6 +8,7 @@ from tests.recordings import long_file
 from tests.site import fresh_site
 
 REPOSITORY = Path(__file__).resolve().parents[1]
+SLOW = {"benchmarks", "browser", "faults"}
 
 
 @pytest.fixture(scope="session")
@@ -46,10 +47,15 @@ def long_edf(tmp_path_factory):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share something slow to set up stay in one process."""
+    """The slowest start first, and those that share something slow stay in one process."""
+    items.sort(
+        key=lambda item: ("demo" not in item.fixturenames, item.path.parent.name not in SLOW)
+    )
     for item in items:
-        group = "demo" if "demo" in item.fixturenames else item.path.stem
-        item.add_marker(pytest.mark.xdist_group(group))
+        if item.path.parent.name != "faults":
+            file = f"{item.path.parent.name}-{item.path.stem}"
+            group = "demo" if "demo" in item.fixturenames else file
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -53,7 +53,7 @@
 
 #let timelines(data) = {
   let x(minutes) = minutes / data.length_min * width
-  let ticks-min = range(0, int(data.length_min) + 1, step: 5)
+  let ticks-min = range(0, int(data.length_min) + 1, step: if data.length_min > 60 { 10 } else if data.length_min > 10 { 5 } else { 1 })
   let axis = box(width: width, height: 6pt, for minute in ticks-min {
     place(dx: x(minute) - 10pt, box(width: 20pt, align(center, small(str(minute)))))
   })

@@ -8,6 +8,7 @@
   ("Subject", strong(data.subject)),
   ("Session", data.date + (if data.visit != "" { ", " + data.visit }) + (if data.is_cancelled { " (cancelled)" })),
   ("Study", data.study.code + ": " + data.study.title),
+  ..if data.epworth != "" { (("Epworth score", data.epworth),) },
   ..if data.credits.len() > 0 { (("Reviewed", data.credits.join(linebreak())),) },
   ..data.models.map(card => (
     if data.credits.len() > 0 { "Machine" } else { "Scored by" },
@@ -25,24 +26,41 @@
 == Trials
 
 #data-table(
-  columns: (auto, 1.25fr, 1.35fr, 1fr, 1.05fr, 1.1fr, 1.2fr, 0.8fr, 1fr, 0.95fr),
+  columns: (auto, 1.15fr, 1.25fr, 1fr, 1fr, 1.1fr, 1fr, 0.95fr, 1.05fr),
   align: (x, y) => (if x < 3 { left } else { right }) + (if y == 0 { bottom } else { horizon }),
   (
-    [Trial], [Lights-out], [Outcome], [Length], [Sleep \ latency], [First \ microsleep],
-    [Microsleeps], [Before \ onset], [Time \ asleep], [Scorable],
+    [Trial], [Lights-out], [Outcome], [Length], [Sleep \ latency], [To sustained \ sleep],
+    [Time \ asleep], [Scorable], [Karolinska],
   ),
   data.rows.map(row => (
     strong(str(row.number)), stack(spacing: 3pt, row.lights_out, small(row.lights_out_basis)),
-    if row.scoring == "" { row.outcome } else { stack(spacing: 3pt, row.outcome, small(row.scoring)) }, row.length, strong(row.sleep_latency), row.first_microsleep, row.microsleeps,
-    row.microsleeps_before_sleep, row.sleep_time, row.scorable,
+    if row.scoring == "" { row.outcome } else { stack(spacing: 3pt, row.outcome, small(row.scoring)) },
+    row.length, strong(row.sleep_latency), row.sustained_sleep_latency, row.sleep_time, row.scorable,
+    row.karolinska,
   )),
 )
 
 #if data.cautions.len() > 0 { notice(list(marker: [], body-indent: 0pt, ..data.cautions)) }
 
+#if data.deviations.len() > 0 [
+  == Deviations from the protocol
+  #list(..data.deviations)
+]
+
 #if data.timelines.trials.len() > 0 [
   == Events, and the machine's probability of sleep
   #timelines(data.timelines)
+
+  == Microsleeps
+  #block(breakable: false, data-table(
+    columns: (auto,) + (1fr,) * 7,
+    align: (x, _) => if x == 0 { left } else { right },
+    ([Trial], [First at], [Count], [Median], [Longest], [Before onset], [Per minute], [Share of time]),
+    data.rows.map(row => (
+      strong(str(row.number)), row.first_microsleep, strong(row.microsleeps), row.median_microsleep,
+      row.longest_microsleep, row.microsleeps_before_sleep, row.microsleep_rate, row.microsleep_share,
+    )),
+  ))
 ]
 
 #if data.notes.len() > 0 [
@@ -55,8 +73,6 @@
 #data.method
 
 #if data.models.len() > 0 [
-  // The first page answers the clinical question; its grounds start on a page of their own.
-  #pagebreak(weak: true)
   == Evidence for the model
   #for card in data.models { model-evidence(card) }
 ]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from math import ceil
 from statistics import fmean, median
 
 from signal_engine.clinical.stages import SLEEP_STAGES, STAGES
@@ -16,6 +15,14 @@ from signal_engine.core.spans import covered_s, merged, split, without
 _LENGTH_TOLERANCE_S = 1.0
 
 
+class SleepRule(StrEnum):
+    """What counts as having fallen asleep."""
+
+    ANY_SLEEP = "any_sleep"
+    FIRST_EPOCH = "first_epoch"
+    SUSTAINED = "sustained"
+
+
 @dataclass(frozen=True)
 class MwtRules:
     """The AASM protocol, and how much of a trial must be scorable for it to give figures."""
@@ -26,6 +33,9 @@ class MwtRules:
     onset_sleep_s: float = 15
     least_scorable_share: float = 0.5
     abnormal_mean_latency_s: float = 8 * 60
+    onset: SleepRule = SleepRule.FIRST_EPOCH
+    sustained_epochs: int = 3
+    least_normal_sustained_latency_s: float = 19.4 * 60
 
 
 AASM_RULES = MwtRules()
@@ -52,6 +62,12 @@ class TrialResult:
     microsleeps_before_sleep: int | None = None
     first_microsleep_latency_s: float | None = None
     median_microsleep_s: float | None = None
+    longest_microsleep_s: float | None = None
+    sustained_sleep_latency_s: float | None = None
+    # These two are of the scorable time before sleep onset.
+    microsleeps_per_min: float | None = None
+    microsleep_share: float | None = None
+    rules_met: frozenset[SleepRule] = frozenset()
 
 
 def score_trial(
@@ -71,17 +87,8 @@ def score_trial(
     window = Span(lights_out_s, min(end_s - lights_out_s, rules.trial_length_s))
     asleep = merged(_labelled(events, "microsleep", "sleep", *SLEEP_STAGES))
     unscorable = merged(_labelled(events, "unscorable"))
-    onsets = (
-        _onset_epoch(without(asleep, _labelled(events, *STAGES)), window, rules),
-        _first_staged_sleep(_labelled(events, *SLEEP_STAGES), window, rules),
-    )
-    onset = min(filter(None, onsets), key=lambda epoch: epoch.onset_s, default=None)
-    awake = Span(lights_out_s, onset.onset_s - lights_out_s) if onset else window
-    outcome = _outcome(onset, awake, unscorable, rules)
-    latencies_s = {
-        Outcome.FELL_ASLEEP: awake.duration_s,
-        Outcome.STAYED_AWAKE: rules.trial_length_s,
-    }
+    onsets_s = _onsets_s(events, asleep, window, rules)
+    outcome, awake, latency_s = _judged(onsets_s.get(rules.onset), window, unscorable, rules)
     scorable_share = 1 - covered_s(unscorable, window) / window.duration_s
     unscorable_while_awake_s = covered_s(unscorable, awake)
     if outcome is Outcome.UNSCORABLE:
@@ -89,19 +96,28 @@ def score_trial(
     # One that was marked on two channels is still one.
     episodes = merged(_labelled(events, "microsleep"), closer_than_s=-TIME_TOLERANCE_S)
     microsleeps = [each for each in episodes if window.onset_s <= each.onset_s < window.end_s]
+    lengths_s = [each.duration_s for each in microsleeps]
+    early_count = sum(each.onset_s < awake.end_s for each in microsleeps)
+    watched_s = awake.duration_s - unscorable_while_awake_s
+    # A rate needs time to count in, and under this rule nothing comes before the onset.
+    has_rate = watched_s >= rules.epoch_s and rules.onset is not SleepRule.ANY_SLEEP
+    _, _, sustained_s = _judged(onsets_s.get(SleepRule.SUSTAINED), window, unscorable, rules)
     return TrialResult(
         window=window,
         outcome=outcome,
-        sleep_latency_s=latencies_s.get(outcome),
+        sleep_latency_s=latency_s,
         scorable_share=scorable_share,
         unscorable_while_awake_s=unscorable_while_awake_s,
         sleep_s=covered_s(asleep, window),
         microsleep_count=len(microsleeps),
-        microsleeps_before_sleep=sum(event.onset_s < awake.end_s for event in microsleeps),
-        first_microsleep_latency_s=min(
-            (event.onset_s - lights_out_s for event in microsleeps), default=None
-        ),
-        median_microsleep_s=median(e.duration_s for e in microsleeps) if microsleeps else None,
+        microsleeps_before_sleep=early_count,
+        first_microsleep_latency_s=microsleeps[0].onset_s - lights_out_s if microsleeps else None,
+        median_microsleep_s=median(lengths_s) if microsleeps else None,
+        longest_microsleep_s=max(lengths_s, default=None),
+        sustained_sleep_latency_s=sustained_s,
+        microsleeps_per_min=60 * early_count / watched_s if has_rate else None,
+        microsleep_share=covered_s(microsleeps, awake) / watched_s if has_rate else None,
+        rules_met=frozenset(onsets_s),
     )
 
 
@@ -115,31 +131,48 @@ def _labelled(events: Sequence[Event], *labels: str) -> list[Event]:
     return [event for event in events if event.label in labels]
 
 
-def _first_staged_sleep(staged: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:
+def _onsets_s(
+    events: Sequence[Event], asleep: Sequence[Span], window: Span, rules: MwtRules
+) -> dict[SleepRule, float]:
+    """When each rule is first met, if it is."""
+    unstaged = without(asleep, _labelled(events, *STAGES))
+    epochs_s = sorted(
+        _staged_epochs_s(_labelled(events, *SLEEP_STAGES), window, rules)
+        + [
+            epoch.onset_s
+            for epoch in split(window, rules.epoch_s)
+            if covered_s(unstaged, epoch) > rules.onset_sleep_s
+        ]
+    )
+    # Half an epoch of slack lets staged and unstaged epochs, on different grids, follow each other.
+    run_s = (rules.sustained_epochs - 0.5) * rules.epoch_s
+    runs = zip(epochs_s, epochs_s[rules.sustained_epochs - 1 :], strict=False)
+    deeper = _labelled(events, *(stage for stage in SLEEP_STAGES if stage != "N1"))
+    candidates_s = {
+        SleepRule.ANY_SLEEP: [each.onset_s for each in asleep if each.overlap_s(window)],
+        SleepRule.FIRST_EPOCH: epochs_s,
+        SleepRule.SUSTAINED: [first_s for first_s, last_s in runs if last_s - first_s < run_s]
+        + _staged_epochs_s(deeper, window, rules),
+    }
+    return {rule: max(min(at_s), window.onset_s) for rule, at_s in candidates_s.items() if at_s}
+
+
+def _staged_epochs_s(staged: Sequence[Span], window: Span, rules: MwtRules) -> list[float]:
     """Staged epochs need not start at lights-out; one counts if most of it is in the trial."""
     epochs = (epoch for run in staged for epoch in split(run, rules.epoch_s))
-    onsets_s = [each.onset_s for each in epochs if each.overlap_s(window) > rules.onset_sleep_s]
-    return Span(max(min(onsets_s), window.onset_s), rules.epoch_s) if onsets_s else None
+    return [each.onset_s for each in epochs if each.overlap_s(window) > rules.onset_sleep_s]
 
 
-def _onset_epoch(asleep: Sequence[Span], window: Span, rules: MwtRules) -> Span | None:
-    """The first epoch, counted from lights-out, that holds more than `onset_sleep_s` of sleep."""
-    for index in range(ceil(window.duration_s / rules.epoch_s)):
-        onset_s = window.onset_s + index * rules.epoch_s
-        epoch = Span(onset_s, min(rules.epoch_s, window.end_s - onset_s))
-        if covered_s(asleep, epoch) > rules.onset_sleep_s:
-            return epoch
-    return None
-
-
-def _outcome(
-    onset: Span | None, awake: Span, unscorable: Sequence[Span], rules: MwtRules
-) -> Outcome:
+def _judged(
+    onset_s: float | None, window: Span, unscorable: Sequence[Span], rules: MwtRules
+) -> tuple[Outcome, Span, float | None]:
+    """The outcome, the time before `onset_s`, and the latency."""
+    awake = window if onset_s is None else Span(window.onset_s, onset_s - window.onset_s)
     # Only the time before onset matters: signal lost afterwards cannot hide an earlier onset.
     if covered_s(unscorable, awake) > (1 - rules.least_scorable_share) * awake.duration_s:
-        return Outcome.UNSCORABLE
-    if onset:
-        return Outcome.FELL_ASLEEP
+        return Outcome.UNSCORABLE, awake, None
+    if onset_s is not None:
+        return Outcome.FELL_ASLEEP, awake, awake.duration_s
     if awake.duration_s < rules.trial_length_s - _LENGTH_TOLERANCE_S:
-        return Outcome.CUT_SHORT
-    return Outcome.STAYED_AWAKE
+        return Outcome.CUT_SHORT, awake, None
+    return Outcome.STAYED_AWAKE, awake, rules.trial_length_s

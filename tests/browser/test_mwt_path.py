@@ -37,6 +37,8 @@ def test_real_edf_to_a_scored_and_reported_trial(shared, page, site):
     ]
     latency_s, row = figures_by_hand(events)
     assert row in " ".join(page.locator("#trials").inner_text().split())
+    count = sum(e["label"] == "microsleep" and e["onset_s"] >= LIGHTS_OUT_S for e in events)
+    expect(page.locator("#microsleeps strong")).to_have_text(str(count))
     expect(page.locator("#timeline-chart .scatterlayer")).to_be_visible()
 
     with page.expect_download() as download:
@@ -119,21 +121,14 @@ def figures_by_hand(events):
         return f"{(length_s + 3) // 6 / 10:.1f} min"
 
     asleep, length_s = seconds("microsleep", "sleep"), 1800 - LIGHTS_OUT_S
-    latency_s = next(
-        at for at in range(0, length_s, 30) if len(asleep & set(range(at, at + 30))) > 15
-    )
-    onsets_s = [
-        int(each["onset_s"]) - LIGHTS_OUT_S for each in events if each["label"] == "microsleep"
-    ]
-    onsets_s = [at for at in onsets_s if at >= 0]
+    epochs_s = [at for at in range(0, length_s, 30) if len(asleep & set(range(at, at + 30))) > 15]
+    latency_s = epochs_s[0]
     lost_s = len(seconds("unscorable"))
     cells = [
         "1 1:00 into recording Fell asleep",
         minutes(length_s),
         minutes(latency_s),
-        minutes(onsets_s[0]) if onsets_s else "–",
-        len(onsets_s),
-        sum(at < latency_s for at in onsets_s),
+        minutes(next(at for at in epochs_s if {at + 30, at + 60} <= set(epochs_s))),
         minutes(len(asleep)),
         f"{min(round(100 - 100 * lost_s / length_s), 99 if lost_s else 100)} %",
     ]

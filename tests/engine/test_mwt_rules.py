@@ -1,6 +1,13 @@
 import pytest
 
-from signal_engine.clinical.mwt import Outcome, mean_sleep_latency_s, score_trial
+from signal_engine.clinical.mwt import (
+    MwtRules,
+    Outcome,
+    SleepRule,
+    mean_sleep_latency_s,
+    score_trial,
+)
+from signal_engine.clinical.sleepiness import epworth_band
 from signal_engine.core.errors import InputError
 from signal_engine.core.results import Event
 
@@ -97,3 +104,44 @@ def test_staged_epochs_decide_the_onset_where_there_are_any(events, lights_out_s
 def test_a_microsleep_marked_on_two_channels_counts_once():
     result = trial((100, 5, "microsleep"), (101, 5, "microsleep"), (106, 2, "microsleep"))
     assert (result.microsleep_count, result.sleep_s) == (2, 8)
+
+
+@pytest.mark.parametrize(
+    ("events", "end_s", "latency_s"),
+    [
+        ([(600, 76, "sleep")], 700, 600),
+        ([(600, 75, "sleep")], 700, None),
+        ([(600, 75, "sleep")], 2400, 2400),
+        ([(300, 60, "sleep"), (390, 30, "sleep"), (900, 90, "sleep")], 2400, 900),
+        ([(300, 30, "N1"), (330, 30, "N2")], 360, 330),
+        ([(300, 60, "N1"), (360, 30, "N2")], 390, 300),
+        ([(300, 90, "sleep"), (330, 30, "W")], 400, None),
+        ([(60, 20, "sleep"), (90, 1500, "unscorable")], 2400, None),
+    ],
+)
+def test_sustained_sleep_is_three_epochs_or_one_that_is_deeper(events, end_s, latency_s):
+    assert trial(*events, end_s=end_s).sustained_sleep_latency_s == latency_s
+
+
+@pytest.mark.parametrize(
+    ("onset", "latency_s"),
+    [(SleepRule.ANY_SLEEP, 47), (SleepRule.FIRST_EPOCH, 120), (SleepRule.SUSTAINED, 300)],
+)
+def test_the_protocol_chooses_the_onset_and_the_length(onset, latency_s):
+    events = [Event(47, 4, "microsleep"), Event(120, 20, "sleep"), Event(300, 200, "sleep")]
+    rules = MwtRules(trial_length_s=1200, onset=onset)
+    assert score_trial(events, lights_out_s=0, end_s=2400, rules=rules).sleep_latency_s == latency_s
+    assert score_trial([], lights_out_s=0, end_s=1300, rules=rules).sleep_latency_s == 1200
+
+
+def test_microsleep_rate_is_of_the_scorable_time_before_onset():
+    microsleeps = [(10, 3, "microsleep"), (50, 9, "microsleep"), (700, 12, "microsleep")]
+    result = trial(*microsleeps, (100, 120, "unscorable"), (600, 60, "sleep"))
+    assert (result.microsleeps_per_min, result.microsleep_share) == (2 / 8, 12 / 480)
+    assert (result.median_microsleep_s, result.longest_microsleep_s) == (9, 12)
+    assert trial((0, 90, "sleep")).microsleeps_per_min is None
+
+
+def test_epworth_bands_change_where_they_should():
+    bands = [epworth_band(total) for total in range(25)]
+    assert [at for at in range(1, 25) if bands[at] != bands[at - 1]] == [6, 11, 13, 16]

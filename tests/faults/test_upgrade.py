@@ -17,7 +17,7 @@ def test_runs_from_before_reviews_can_be_reviewed(site, tmp_path):
     paths = [f"mwt/sessions/{session}/", "runs/1/events/", "annotation-sets/?origin=any"]
     before = [api.send("GET", path) for path in paths]
     site.stop()
-    for target in (["viewer", "zero"], ["analysis", "0001"]):
+    for target in (["mwt", "0001"], ["viewer", "zero"], ["analysis", "0001"]):
         command = [sys.executable, REPOSITORY / "manage.py", "migrate", *target]
         subprocess.run(command, env=environment(site.home, **site.settings), check=True)
 

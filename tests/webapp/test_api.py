@@ -78,7 +78,7 @@ def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
     pages = ["study", "studies:subjects", "studies:sessions", "recordings:list", "studies:trail"]
     pages += ["review:list", "review:study_agreement"]
     api = ["subjects", "sessions", "recordings", "runs", "jobs", "mwt/trials", "audit-entries"]
-    api += ["annotation-sets", "uploads", "device-profiles", "reviews", "assignments"]
+    api += ["annotation-sets", "uploads", "device-profiles", "reviews", "assignments", "mwt/log"]
     urls = [
         "/",
         "/queue/",
@@ -97,6 +97,7 @@ def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
         lab.upload(scoring, session, recording=str(recording.pk))
         profile_keep(recording, "Headband")
         post(admin, "/api/v1/uploads/", session=session.pk, file_name="a", size_bytes=9)
+        post(admin, "/api/v1/mwt/log/", session=session.pk, number=1)
         done = start(lab, recording, "verify", ["scorer"], verifier="clinician")
         for name in ("scorer", "clinician"):
             submit(lab, done, name)

@@ -4,37 +4,17 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from tests.pdf import pdf_text
 from tests.recordings import noise_file, scoring_file, trial_file
 from tests.webapp.calls import patch, post
-from webapp.analysis.models import Event
+from tests.webapp.mwt_steps import report_text, results, set_events
 from webapp.audit.models import AuditEntry
 from webapp.studies.models import Session
-
-
-def results(lab, client):
-    return client.get(f"/api/v1/mwt/sessions/{lab.session.pk}/").json()
-
-
-def report_text(lab, client):
-    return pdf_text(client.get(reverse("mwt:report", args=[lab.session.pk])).content)
 
 
 def edit(client, trial, **fields):
     response = client.post(reverse("mwt:trial_edit", args=[trial.pk]), {"number": 1, **fields})
     trial.refresh_from_db()
     return response
-
-
-def set_events(recording, *events):
-    """Known events in place of the scorer's, so that the figures can be worked out by hand."""
-    run = recording.runs.get()
-    for event in run.events():
-        event.delete()
-    for onset_s, duration_s, label in events:
-        Event(annotation_set=run.annotation_set).store(
-            onset_s=onset_s, duration_s=duration_s, label=label
-        )
 
 
 def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
@@ -54,9 +34,13 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
 
     assert (api["sleep_latency_s"], api["first_microsleep_latency_s"]) == (120, 36)
     assert (api["microsleep_count"], api["microsleeps_before_sleep"]) == (2, 1)
-    row = "1 09:00:30 device clock Fell asleep 3.5 min 2.0 min 0.6 min 2 1 1.2 min 96 %"
-    assert row in " ".join(strip_tags(page.text).split())
-    assert row in pdf
+    assert api["microsleeps_per_min"] == pytest.approx(60 / 111)
+    for row in (
+        "1 09:00:30 device clock Fell asleep 3.5 min 2.0 min – 1.2 min 96 %",
+        "1 0.6 min 2 6 s 7 s 1 0.54 5 %",
+    ):
+        assert row in " ".join(strip_tags(page.text).split())
+        assert row in pdf
     for words in (
         "Mean sleep latency 2.0 min",
         "not reviewed · Not signed",

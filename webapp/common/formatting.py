@@ -68,3 +68,7 @@ def moment(value: datetime | None, zone: str = "UTC") -> str:
 def exact_moment(value: datetime, zone: str) -> str:
     local = value.astimezone(ZoneInfo(zone))
     return f"{day(local)}, {local:%H:%M:%S %Z}"
+
+
+def time_of_day(value: datetime | None, zone: str) -> str:
+    return NO_VALUE if value is None else f"{value.astimezone(ZoneInfo(zone)):%H:%M:%S}"

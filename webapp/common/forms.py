@@ -30,6 +30,15 @@ class DateInput(forms.DateInput):
         super().__init__(format="%Y-%m-%d")
 
 
+class TimeInput(forms.TimeInput):
+    input_type = "time"
+
+    def __init__(self, *, with_seconds: bool = False) -> None:
+        super().__init__(
+            {"step": 1 if with_seconds else 60}, "%H:%M:%S" if with_seconds else "%H:%M"
+        )
+
+
 class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=300, help_text="Kept in the audit trail.")
 

@@ -185,6 +185,7 @@ SPECTACULAR_SETTINGS = {
         "ReviewStatus": "webapp.review.models.ReviewStatus",
         "AssignmentStatus": "webapp.review.models.AssignmentStatus",
         "Origin": "webapp.analysis.models.Origin",
+        "SleepRule": "webapp.mwt.models.SLEEP_RULE_CHOICES",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

@@ -33,6 +33,8 @@ router.register("reviews", review.ReviewViewSet, "review")
 router.register("assignments", review.AssignmentViewSet, "assignment")
 router.register("agreement", review.AgreementViewSet, "agreement")
 router.register("mwt/trials", mwt.TrialViewSet, "trial")
+router.register("mwt/protocols", mwt.ProtocolViewSet, "mwt-protocol")
+router.register("mwt/log", mwt.LoggedTrialViewSet, "mwt-log")
 router.register("mwt/sessions", mwt.MwtSessionViewSet, "mwt-session")
 
 api_patterns = [

@@ -22,6 +22,7 @@ class DemoTrial:
     microsleeps: int = 0
     electrode_off_min: tuple[float, float] | None = None
     is_confirmed: bool = True
+    late_min: int = 0
     review: DemoReview | None = None
 
     def script(self, seed: int) -> TrialScript:
@@ -49,6 +50,7 @@ class DemoSession:
     visit: str
     days_ago: int
     trials: tuple[DemoTrial, ...] = ()
+    epworth_total: int | None = None
 
 
 _CORRECTED = DemoReview("correct", ("scorer",))
@@ -62,11 +64,12 @@ SESSIONS = (
         "female",
         "Baseline",
         days_ago=9,
+        epworth_total=11,
         trials=(
             DemoTrial(26.5, microsleeps=6, review=_CORRECTED),
             DemoTrial(None, microsleeps=4, electrode_off_min=(12, 13.5)),
             DemoTrial(14, microsleeps=7, review=replace(_BLINDED, done_by=("scorer", "scorer2"))),
-            DemoTrial(31, microsleeps=9),
+            DemoTrial(31, microsleeps=9, late_min=25),
         ),
     ),
     DemoSession(
@@ -74,6 +77,7 @@ SESSIONS = (
         "male",
         "Baseline",
         days_ago=6,
+        epworth_total=17,
         trials=(
             DemoTrial(6, 3, review=_ADJUDICATED),
             DemoTrial(4.5, 2, review=replace(_CORRECTED, done_by=("scorer",))),
@@ -94,4 +98,12 @@ SESSIONS = (
     ),
     DemoSession("SIM-004", "male", "Baseline", days_ago=0),
     DemoSession("SIM-001", "female", "Week 4", days_ago=-19),
+    DemoSession(
+        "SIM-002",
+        "male",
+        "Screening",
+        days_ago=34,
+        epworth_total=19,
+        trials=(DemoTrial(2.5, 1), DemoTrial(4, 2), DemoTrial(2), DemoTrial(3.5, 1)),
+    ),
 )

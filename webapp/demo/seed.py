@@ -18,6 +18,7 @@ from django.utils import timezone
 from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
+from webapp.demo.bedside import log_trial
 from webapp.demo.client import ApiClient
 from webapp.demo.reviews import review_recording
 from webapp.demo.script import LIGHTS_OUT_S, SESSIONS, DemoSession, DemoTrial
@@ -109,8 +110,13 @@ def _upload_session(
     )
     fields = {"visit": plan.visit, "date": day.isoformat()}
     session = _ensure(api, "sessions/", {"subject": subject["id"]}, "visit", fields)
+    if plan.trials:
+        day_details = {"woke_at": "07:00", "epworth_total": plan.epworth_total}
+        api.send("PATCH", f"mwt/sessions/{session['id']}/day/", **day_details)
     for index, trial in enumerate(plan.trials):
-        start = datetime.combine(day, time(9 + 2 * index)) - timedelta(seconds=LIGHTS_OUT_S)
+        lights_out = datetime.combine(day, time(9 + 2 * index, trial.late_min))
+        log_trial(api, session["id"], index + 1, trial, lights_out, seed + index)
+        start = lights_out - timedelta(seconds=LIGHTS_OUT_S)
         name = f"{plan.subject}_trial{index + 1}_simulated.edf"
         recording = _upload_trial(api, session["id"], trial, name, start, seed + index)
         yield recording, trial, seed + index
@@ -124,6 +130,4 @@ def _upload_trial(
         recording: int = api.upload(session, Path(folder) / name)["id"]
     if plan.is_confirmed:
         api.send("POST", f"recordings/{recording}/confirm/", profile_name="Simulator")
-        for trial in api.rows(f"mwt/trials/?recording={recording}"):
-            api.send("PATCH", f"mwt/trials/{trial['id']}/", lights_out_s=LIGHTS_OUT_S)
     return recording

@@ -14,8 +14,9 @@ from webapp.analysis.display import channels_used, parameter_rows
 from webapp.audit.actor import because
 from webapp.audit.models import Action
 from webapp.audit.trail import record
-from webapp.common.formatting import day, moment
+from webapp.common.formatting import day, moment, time_of_day
 from webapp.mwt import wording
+from webapp.mwt.deviations import deviations
 from webapp.mwt.results import ScoredTrial, SessionResult, session_result
 from webapp.mwt.timeline import timelines
 from webapp.reports.pdf import pdf_response
@@ -38,6 +39,12 @@ def _report_data(result: SessionResult, user: User) -> dict[str, Any]:
     session, study = result.session, result.session.owning_study
     notes = [session.notes] if session.notes else []
     notes += [f"Trial {t.trial.number}: {t.trial.notes}" for t in result.trials if t.trial.notes]
+    notes += [
+        f"Trial {number}, {time_of_day(mark.at, study.time_zone)}: {mark.note}"
+        for number, logged in result.log.items()
+        for mark in logged.marks.all()
+        if mark.note
+    ]
     return {
         "title": session.protocol_entry.title,
         "study": {"code": study.code, "title": study.title, "is_simulated": study.is_simulated},
@@ -51,11 +58,13 @@ def _report_data(result: SessionResult, user: User) -> dict[str, Any]:
         "credits": wording.credits(result),
         "headlines": [asdict(each) for each in wording.headlines(result)],
         "context_of_mean": wording.context_of_mean(result),
-        "rows": [asdict(wording.trial_row(each, result.scoring)) for each in result.trials],
+        "rows": [asdict(wording.trial_row(each, result)) for each in result.trials],
         "cautions": wording.cautions(result),
         "notes": notes,
         "timelines": timelines(result),
-        "method": wording.METHOD,
+        "method": wording.method(result.protocol),
+        "epworth": wording.epworth(result),
+        "deviations": deviations(result),
         "models": [run.model.card.to_dict() for run in result.runs_by_model if run.model],
         "sources": [
             {

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from statistics import fmean
 
 from signal_engine.clinical.mwt import TrialResult, mean_sleep_latency_s, score_trial
 from signal_engine.core.results import Event
 from webapp.accounts.models import User
 from webapp.analysis.models import Run
 from webapp.analysis.services import current_run, runs_newest_first
-from webapp.mwt.models import Trial
-from webapp.mwt.services import SCORER, counted_trials
+from webapp.mwt.following import offset_in
+from webapp.mwt.models import LoggedMark, LoggedTrial, MwtDay, MwtProtocol, Trial
+from webapp.mwt.selectors import counted_trials, logged_trials
+from webapp.mwt.services import SCORER
 from webapp.recordings.models import Recording
 from webapp.review.models import Review
 from webapp.review.results import FinalScoring, final_scoring, newest_review
@@ -49,6 +52,9 @@ class ScoredTrial:
 class SessionResult:
     session: Session
     trials: list[ScoredTrial]
+    protocol: MwtProtocol
+    day: MwtDay
+    log: dict[int, LoggedTrial]
 
     @property
     def results(self) -> list[TrialResult]:
@@ -82,6 +88,15 @@ class SessionResult:
         return sum(result.sleep_latency_s is not None for result in self.results)
 
     @property
+    def sustained_latencies_s(self) -> list[float]:
+        latencies_s = (result.sustained_sleep_latency_s for result in self.results)
+        return [each for each in latencies_s if each is not None]
+
+    @property
+    def mean_sustained_sleep_latency_s(self) -> float | None:
+        return fmean(known) if (known := self.sustained_latencies_s) else None
+
+    @property
     def microsleep_count(self) -> int | None:
         return _total([result.microsleep_count for result in self.results])
 
@@ -108,7 +123,13 @@ def _total(counts: list[int | None]) -> int | None:
 
 def session_result(session: Session, reader: User) -> SessionResult:
     trials = counted_trials(session).select_related("recording")
-    return SessionResult(session, [scored_trial(trial, reader) for trial in trials])
+    return SessionResult(
+        session,
+        [scored_trial(trial, reader) for trial in trials],
+        MwtProtocol.of_session(session),
+        MwtDay.of_session(session),
+        {each.number: each for each in logged_trials(session).prefetch_related("marks")},
+    )
 
 
 def scored_trial(trial: Trial, reader: User) -> ScoredTrial:
@@ -125,7 +146,9 @@ def scored_trial(trial: Trial, reader: User) -> ScoredTrial:
     else:
         return ScoredTrial(trial, review, newest_run=newest_run)
     events = tuple(event for event in found if event.overlap_s(window))
-    result = score_trial(events, lights_out_s=window.onset_s, end_s=window.end_s)
+    result = score_trial(
+        events, lights_out_s=window.onset_s, end_s=window.end_s, rules=trial.protocol.rules
+    )
     return ScoredTrial(trial, review, False, newest_run, run, final, events, result)
 
 
@@ -140,3 +163,7 @@ def recording_marks(recording: Recording) -> Iterator[tuple[float, str]]:
             yield trial.lights_out_s, f"Lights-out, trial {trial.number}"
         if trial.lights_on_s is not None:
             yield trial.lights_on_s, f"Lights-on, trial {trial.number}"
+    day = MwtDay.of_session(recording.session)
+    for mark in LoggedMark.objects.filter(trial__in=logged_trials(recording.session)):
+        if (at_s := offset_in(recording, mark.at, day)) is not None:
+            yield at_s, mark.words

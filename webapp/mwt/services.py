@@ -1,30 +1,21 @@
 """What an MWT session does with its recordings."""
 
-from itertools import count
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
 
 from webapp.accounts.models import User
 from webapp.analysis.annotations import imported_sets
 from webapp.analysis.models import Event
 from webapp.analysis.services import run_start, runs_newest_first
 from webapp.jobs.services import job_cancel
-from webapp.mwt.models import Trial
+from webapp.mwt.following import trials_follow_log
+from webapp.mwt.models import MwtProtocol, Trial
+from webapp.mwt.selectors import counted_trials, next_trial_number
 from webapp.recordings.models import Recording
-from webapp.studies.models import Session
 
 SCORER = "microsleep"
-
-
-def counted_trials(session: Session) -> QuerySet[Trial]:
-    return session.mwt_trials.filter(is_set_aside=False)
-
-
-def next_trial_number(session: Session) -> int:
-    taken = set(counted_trials(session).values_list("number", flat=True))
-    return next(number for number in count(1) if number not in taken)
+_LOGGED = ("number", "recording", "lights_out_s", "lights_on_s")
 
 
 def noted_lights_out_s(recording: Recording) -> float | None:
@@ -42,6 +33,8 @@ def trial_save(trial: Trial, **fields: Any) -> Trial:
     """A person who saves a trial's times has checked them."""
     if "lights_out_s" in fields:
         fields["needs_recheck"] = False
+    if any(fields.get(name, getattr(trial, name)) != getattr(trial, name) for name in _LOGGED):
+        fields["follows_log"] = False
     return trial.store(**fields)
 
 
@@ -52,10 +45,22 @@ def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) ->
         _reinstate(trial)
     if not (trials or was_confirmed):
         Trial(session=session, recording=recording).store(number=next_trial_number(session))
+    if not was_confirmed:
+        trials_follow_log(session, recording=recording)
     last = runs_newest_first(recording, SCORER).first()
     if last is None or last.job.can_retry or last.is_outdated:
-        parameters = last.parameters if last else None
-        run_start(recording=recording, kind=SCORER, user=user, parameters=parameters)
+        score_by_protocol(recording, user)
+
+
+def score_by_protocol(recording: Recording, user: User) -> None:
+    """Other settings stay as they were in the last run."""
+    last = runs_newest_first(recording, SCORER).first()
+    longest_s = float(MwtProtocol.of_session(recording.session).longest_microsleep_s)
+    parameters = (last.parameters if last else {}) | {"longest_microsleep_s": longest_s}
+    parameters["shortest_microsleep_s"] = min(
+        parameters.get("shortest_microsleep_s", 1.0), longest_s
+    )
+    run_start(recording=recording, kind=SCORER, user=user, parameters=parameters)
 
 
 def _reinstate(trial: Trial) -> None:
@@ -65,7 +70,9 @@ def _reinstate(trial: Trial) -> None:
     )
     number = next_trial_number(trial.session) if is_taken else trial.number
     try:
-        trial.store(number=number, is_set_aside=False)
+        trial.store(
+            number=number, is_set_aside=False, follows_log=trial.follows_log and not is_taken
+        )
     except ValidationError as misfit:
         message = f"First change trial {trial.number}. {misfit.messages[0]}"
         raise ValidationError(message) from misfit
@@ -73,7 +80,9 @@ def _reinstate(trial: Trial) -> None:
 
 def recording_retimed(recording: Recording) -> None:
     """Only a person knows whether a time was read off a clock or off the traces."""
-    for trial in recording.mwt_trials.exclude(lights_out_s=None, lights_on_s=None):
+    trials_follow_log(recording.session, recording=recording)
+    by_hand = recording.mwt_trials.filter(follows_log=False)
+    for trial in by_hand.exclude(lights_out_s=None, lights_on_s=None):
         trial.needs_recheck = True
         trial.save(update_fields=["needs_recheck"])
 
@@ -81,7 +90,12 @@ def recording_retimed(recording: Recording) -> None:
 def recording_follow(recording: Recording) -> None:
     """Bring a moved recording's trials along, with their times and notes."""
     for trial in recording.mwt_trials.all():
-        trial.store(session=recording.session, number=next_trial_number(recording.session))
+        trial.store(
+            session=recording.session,
+            number=next_trial_number(recording.session),
+            follows_log=False,
+        )
+    trials_follow_log(recording.session, recording=recording)
 
 
 def recording_release(recording: Recording) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from signal_engine.clinical.mwt import AASM_RULES, Outcome
+from signal_engine.clinical.mwt import Outcome
 from signal_engine.clinical.stages import SLEEP_STAGES
 from signal_engine.core.recording import Span
 from signal_engine.core.spans import merged
@@ -22,7 +22,7 @@ _PLOTTED = {
 
 def timelines(result: SessionResult) -> dict[str, Any]:
     return {
-        "length_min": AASM_RULES.trial_length_s / 60,
+        "length_min": result.protocol.trial_length_min,
         "trials": [line for scored in result.trials if (line := _timeline(scored))],
     }
 

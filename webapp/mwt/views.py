@@ -10,18 +10,20 @@ from webapp.audit.actor import because
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.imports.models import UploadStatus
 from webapp.mwt import wording
+from webapp.mwt.deviations import deviations
 from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
 from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
-from webapp.mwt.services import next_trial_number, noted_lights_out_s, trial_save
+from webapp.mwt.selectors import next_trial_number
+from webapp.mwt.services import noted_lights_out_s, trial_save
 from webapp.mwt.timeline import timelines
 from webapp.recordings.models import Recording
 from webapp.studies.access import Access, Permission, fetch
 from webapp.studies.models import Session
 
 
-def _fetch_session(user: User, pk: int) -> tuple[Session, Access]:
+def fetch_session(user: User, pk: int) -> tuple[Session, Access]:
     session, access = fetch(user, Session, pk)
     if session.protocol != "mwt":
         raise Http404
@@ -30,7 +32,7 @@ def _fetch_session(user: User, pk: int) -> tuple[Session, Access]:
 
 @require_safe
 def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
-    session, access = _fetch_session(request.user, pk)
+    session, access = fetch_session(request.user, pk)
     result = session_result(session, request.user)
     context = {
         "access": access,
@@ -38,11 +40,13 @@ def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "result": result,
         "headlines": wording.headlines(result),
         "context_of_mean": wording.context_of_mean(result),
-        "rows": [(scored, wording.trial_row(scored, result.scoring)) for scored in result.trials],
+        "rows": [(scored, wording.trial_row(scored, result)) for scored in result.trials],
         "cautions": wording.cautions(result),
         "scoring": wording.scoring_words(result),
         "credits": wording.credits(result),
-        "method": wording.METHOD,
+        "method": wording.method(result.protocol),
+        "epworth": wording.epworth(result),
+        "deviations": deviations(result),
         "timelines": timelines(result),
         "uploads": session.uploads.exclude(status=UploadStatus.IMPORTED).order_by("pk"),
         "recordings": session.recordings.select_related("preparation").order_by("pk"),
@@ -52,7 +56,7 @@ def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def session_report(request: SignedInRequest, pk: int) -> HttpResponse:
-    session, _ = _fetch_session(request.user, pk)
+    session, _ = fetch_session(request.user, pk)
     return report_download(session, request.user)
 
 

@@ -19,6 +19,7 @@ for _format in (
     "moment",
     "percent",
     "significant",
+    "time_of_day",
     "two_places",
 ):
     register.filter(_format, getattr(formatting, _format))

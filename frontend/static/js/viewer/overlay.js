@@ -86,15 +86,23 @@ function drawRuler(plot, ruler, rowPx) {
   plot.text(ruler.words, x + 8, y, { isBold: true, colour: colours.surface });
 }
 
-/** @param {Plot} plot */
+/**
+ * Each one's words go in the first line that has room, if any has.
+ * @param {Plot} plot
+ */
 function drawLandmarks(plot) {
   const { setup, colours } = plot.scene;
-  for (const { timeS, label } of setup.landmarks) {
+  const freeFrom = [0, 0, 0];
+  for (const { timeS, label } of setup.landmarks.toSorted((a, b) => a.timeS - b.timeS)) {
     const x = plot.x(timeS);
     if (x < GUTTER_PX || x > plot.right) continue;
     plot.rule([x, 0, x, plot.height], colours.accent, [4, 3]);
-    const align = x > plot.right - 140 ? "right" : "left";
-    const style = { colour: colours.accent, isBold: true };
-    plot.text(label, x + (align === "right" ? -6 : 6), 12, { ...style, align });
+    const style = { colour: colours.accent, isBold: true, width: 320 };
+    const width = plot.text(label, 0, -20, style);
+    const left = x + width + 6 > plot.right ? x - width - 6 : x + 6;
+    const line = freeFrom.findIndex((from) => from < left);
+    if (line < 0) continue;
+    plot.text(label, left, 12 + 15 * line, style);
+    freeFrom[line] = left + width + 6;
   }
 }
