@@ -35,10 +35,13 @@
   data.rows.map(row => (
     strong(str(row.number)), stack(spacing: 3pt, row.lights_out, small(row.lights_out_basis)),
     if row.scoring == "" { row.outcome } else { stack(spacing: 3pt, row.outcome, small(row.scoring)) },
-    row.length, strong(row.sleep_latency), row.sustained_sleep_latency, row.sleep_time, row.scorable,
+    stack(spacing: 3pt, row.length, small("to " + row.end)),
+    strong(row.sleep_latency), row.sustained_sleep_latency, row.sleep_time, row.scorable,
     row.karolinska,
   )),
 )
+
+#if data.stages.len() > 0 { small("As staged. " + data.stages.join(" ")) }
 
 #if data.cautions.len() > 0 { notice(list(marker: [], body-indent: 0pt, ..data.cautions)) }
 
@@ -77,11 +80,11 @@
   #for card in data.models { model-evidence(card) }
 ]
 
-#if data.sources.len() > 0 [
+#if data.sources.len() > 0 { block(breakable: data.sources.len() > 6)[
   == Sources
   #set text(size: 8.5pt)
   #facts(..data.sources.map(source => (
     "Trial " + str(source.trial),
     [#source.lines.join(linebreak()) \ #small[File SHA-256 #source.sha256]],
   )))
-]
+] }

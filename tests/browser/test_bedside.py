@@ -24,6 +24,10 @@ def test_the_clock_survives_a_reload_and_a_tablet_that_is_set_wrong(page, demo):
     expect(page.get_by_label("The toilet was offered")).to_be_checked()
     click(page, "Blink")
     expect(page.get_by_role("button", name=re.compile(r"Blink.*✓"))).to_be_visible()
+    page.context.set_offline(True)
+    click(page, "Lights out")
+    expect(page.get_by_role("alert")).to_contain_text(re.compile(r"Not logged.*It was \d\d:"))
+    page.context.set_offline(False)
     click(page, "Lights out")
     expect(page.get_by_role("timer")).to_have_text(re.compile(r"^0:\d\d$"))
 
@@ -37,4 +41,4 @@ def test_the_clock_survives_a_reload_and_a_tablet_that_is_set_wrong(page, demo):
     assert wcag_violations(page) == []
     click(page, "Time is up")
     expect(page.get_by_role("timer")).to_have_text(re.compile(r"^1:1[89]:\d\d$"))
-    expect(page.locator("#deviations")).to_contain_text("5 of the 6 checks")
+    expect(page.locator("#deviations")).to_contain_text("recording, room, position, stimulants")

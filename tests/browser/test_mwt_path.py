@@ -126,7 +126,7 @@ def figures_by_hand(events):
     lost_s = len(seconds("unscorable"))
     cells = [
         "1 1:00 into recording Fell asleep",
-        minutes(length_s),
+        f"{minutes(length_s)} to 30:00",
         minutes(latency_s),
         minutes(next(at for at in epochs_s if {at + 30, at + 60} <= set(epochs_s))),
         minutes(len(asleep)),

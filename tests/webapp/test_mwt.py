@@ -36,7 +36,7 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
     assert (api["microsleep_count"], api["microsleeps_before_sleep"]) == (2, 1)
     assert api["microsleeps_per_min"] == pytest.approx(60 / 111)
     for row in (
-        "1 09:00:30 device clock Fell asleep 3.5 min 2.0 min – 1.2 min 96 %",
+        "1 09:00:30 device clock Fell asleep 3.5 min to 09:04:00 2.0 min – 1.2 min 96 %",
         "1 0.6 min 2 6 s 7 s 1 0.54 5 %",
     ):
         assert row in " ".join(strip_tags(page.text).split())
@@ -224,3 +224,12 @@ def test_times_are_flagged_after_a_correction_until_saved_again(lab, coordinator
     assert "Lights-out to enter or check" in coordinator.get("/").text
     patch(coordinator, f"/api/v1/mwt/trials/{trial.pk}/", lights_out_s=24)
     assert "after its times were entered" not in report_text(lab, coordinator)
+
+
+def test_no_mean_to_sustained_sleep_from_the_trials_that_happen_to_have_one(
+    lab, coordinator, tmp_path
+):
+    set_events(lab.scored(trial_file(tmp_path / "a.edf", seed=1)), (120, 100, "sleep"))
+    assert results(lab, coordinator)["mean_sustained_sleep_latency_s"] == 120
+    set_events(lab.scored(trial_file(tmp_path / "b.edf", seed=2)), (30, 30, "sleep"))
+    assert results(lab, coordinator)["mean_sustained_sleep_latency_s"] is None

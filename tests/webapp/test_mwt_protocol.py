@@ -8,6 +8,7 @@ from webapp.studies.models import Session
 
 
 def change(lab, client, **settings):
+    settings = {"name": "Ours"} | settings
     return post(
         client, "/api/v1/mwt/protocols/", study=lab.study.pk, reason="Amendment", **settings
     )
@@ -70,6 +71,7 @@ def test_a_longer_trial_is_not_applied_where_trials_would_overlap(lab, admin, ed
     [
         ({"spacing_min": 40}, "longer than a trial"),
         ({"onset_rule": "sustained", "termination_rule": "first_epoch"}, "end before sleep onset"),
+        ({"name": "AASM 4 × 40 min", "trial_length_min": 20}, "Give it a new name"),
         ({"trial_count": 0}, "greater than or equal to 1"),
         ({"longest_microsleep_s": 61}, "less than or equal to 60"),
     ],

@@ -176,6 +176,8 @@ def test_epochs_count_from_lights_out(lab, recording):
     final = submit(lab, review, "scorer", stage(0, "W"), stage(5, "N1"), stage(8, "N2"))
     assert contents(final) == [(0, 10, "W"), (130, 30, "N1"), (220, 20, "N2")]
     assert figures(lab)["mean_sleep_latency_s"] == 60
+    page = lab.client("monitor").get(lab.session.get_absolute_url()).text
+    assert "Trial 1: N1 0.5 min, N2 0.3 min." in page
 
 
 def test_a_corrected_rate_stops_a_review_from_counting(lab, recording):

@@ -18,7 +18,7 @@ from webapp.imports.models import Upload
 from webapp.imports.profiles import profile_keep
 from webapp.imports.uploads import upload_begin
 from webapp.jobs.services import job_cancel
-from webapp.mwt.models import LoggedTrial, MwtProtocol
+from webapp.mwt.models import LoggedMark, LoggedTrial, MwtProtocol
 from webapp.studies.models import Session
 from webapp.studies.services import identity_enter
 from webapp.viewer.models import Montage
@@ -67,7 +67,8 @@ def rows(lab, edf):
     row |= {"high_pass_hz": None, "low_pass_hz": None, "per_mm": None}
     return {
         "protocol": MwtProtocol(study=lab.study).store(),
-        "logged": LoggedTrial(session=lab.session).store(number=1),
+        "logged": (logged := LoggedTrial(session=lab.session).store(number=1)),
+        "note": LoggedMark(trial=logged).store(note="N"),
         "spare": spare,
         "review": review,
         "assignment": part(review, "scorer"),

@@ -12,6 +12,7 @@ from webapp.mwt.models import LoggedTrial, MwtProtocol, Trial
 from webapp.mwt.protocols import protocol_save
 from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
+from webapp.mwt.services import trial_remove
 from webapp.studies.access import Permission
 from webapp.studies.models import Session
 from webapp.studies.scoped_api import EditableViewSet, ReadableViewSet, ScopedViewSet
@@ -26,6 +27,9 @@ class TrialViewSet(mixins.DestroyModelMixin, EditableViewSet):
     parent_field = "session"
     id_filters = {"study": Trial.study_path, "session": "session", "recording": "recording"}
     search_fields = ["session__subject__code"]
+
+    def perform_destroy(self, trial: Trial) -> None:
+        trial_remove(trial)
 
 
 class ProtocolViewSet(ReadableViewSet):

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from math import ceil
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from webapp.audit.trail import write_transaction
+from webapp.common.formatting import duration
 from webapp.mwt.following import trials_follow_log
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtDay, MwtProtocol
 from webapp.mwt.selectors import logged_trials
@@ -49,7 +51,7 @@ def log_save(logged: LoggedTrial, **fields: Any) -> LoggedTrial:
     before = [getattr(logged, name) for name in _PLACING_FIELDS]
     logged.store(**fields)
     if before != [getattr(logged, name) for name in _PLACING_FIELDS]:
-        trials_follow_log(logged.session, number=logged.number)
+        trials_follow_log(logged.store(is_left_out=False).session)
     return logged
 
 
@@ -68,8 +70,14 @@ def lights_out(logged: LoggedTrial) -> None:
 
 
 def lights_on(logged: LoggedTrial, ending: str) -> None:
-    if not logged.lights_on_at:
-        log_save(logged, lights_on_at=timezone.now(), ending=ending)
+    if logged.lights_on_at:
+        return
+    now, full_s = timezone.now(), MwtProtocol.of_session(logged.session).rules.trial_length_s
+    left_s = full_s - (now - (logged.lights_out_at or now)).total_seconds()
+    # A trial without sleep that is even seconds short has no latency.
+    if ending == LoggedTrial.Ending.TIME and left_s > 0:
+        raise ValidationError(f"Time is not up for another {duration(ceil(left_s))}.")
+    log_save(logged, lights_on_at=now, ending=ending)
 
 
 @write_transaction()

@@ -1,5 +1,5 @@
 import re
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -7,8 +7,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from signal_engine.clinical.sleepiness import KAROLINSKA_SCORES
-from webapp.common.forms import TimeInput
+from webapp.common.forms import DateInput, TimeInput
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtDay
+from webapp.studies.models import PLAUSIBLE_DATE
 
 
 class PreparationForm(forms.Form):
@@ -42,8 +43,9 @@ class ActionForm(PreparationForm):
 class LogForm(PreparationForm):
     """Takes times of day in the study's zone, and cleans them to moments."""
 
-    field_order = ["lights_out_at", "lights_on_at", "ending"]
+    field_order = ["date", "lights_out_at", "lights_on_at", "ending"]
 
+    date = forms.DateField(widget=DateInput(), validators=PLAUSIBLE_DATE)
     lights_out_at = forms.TimeField(label="Lights-out", widget=TimeInput(with_seconds=True))
     lights_on_at = forms.TimeField(
         label="Lights-on", required=False, widget=TimeInput(with_seconds=True)
@@ -53,32 +55,34 @@ class LogForm(PreparationForm):
         choices=[("", "Still running"), *LoggedTrial.Ending.choices],
         required=False,
     )
+    is_calibrated_untimed = LoggedTrial._meta.get_field("is_calibrated_untimed").formfield()
     reason = forms.CharField(max_length=300, help_text="Kept in the audit trail.")
 
     def __init__(self, *args: Any, logged: LoggedTrial, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._logged, self._zone = logged, ZoneInfo(logged.owning_study.time_zone)
-        self.initial = {name: getattr(logged, name) for name in ("checked", "karolinska", "ending")}
+        kept = ("checked", "karolinska", "ending", "is_calibrated_untimed")
+        self.initial = {name: getattr(logged, name) for name in kept}
+        out_at = logged.lights_out_at
+        self.initial["date"] = (
+            out_at.astimezone(self._zone).date() if out_at else logged.session.date
+        )
         for name in ("lights_out_at", "lights_on_at"):
             if at := getattr(logged, name):
                 self.initial[name] = at.astimezone(self._zone).time().replace(microsecond=0)
 
     def clean(self) -> None:
-        if (out := self.cleaned_data.get("lights_out_at")) is None:
+        day, out = self.cleaned_data.pop("date", None), self.cleaned_data.get("lights_out_at")
+        if day is None or out is None:
             return
-        noon = datetime.combine(self._logged.session.date, time(12), self._zone)
-        out_at = self._moment("lights_out_at", out, near=self._logged.lights_out_at or noon)
-        self.cleaned_data["lights_out_at"] = out_at
-        if (on := self.cleaned_data.get("lights_on_at")) is not None:
-            self.cleaned_data["lights_on_at"] = self._moment("lights_on_at", on, near=out_at)
-
-    def _moment(self, name: str, typed: time, near: datetime) -> datetime:
-        if typed == self.initial.get(name):
-            kept: datetime = getattr(self._logged, name)  # with its fraction of a second
-            return kept
-        that_day = datetime.combine(near.astimezone(self._zone), typed, self._zone)
-        candidates = (that_day + timedelta(days=shift) for shift in (0, -1, 1))
-        return min(candidates, key=lambda each: abs(each - near))
+        on = self.cleaned_data.get("lights_on_at")
+        is_past_midnight = on is not None and on.hour < out.hour - 12
+        on_day = day + timedelta(days=is_past_midnight)
+        for name, typed, its_day in (("lights_out_at", out, day), ("lights_on_at", on, on_day)):
+            if typed is not None:
+                at, old = datetime.combine(its_day, typed, self._zone), getattr(self._logged, name)
+                is_unchanged = old and old.replace(microsecond=0) == at
+                self.cleaned_data[name] = old if is_unchanged else at  # keep its fraction
 
 
 class DayForm(forms.ModelForm[MwtDay]):

@@ -5,12 +5,11 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
-from django_htmx.http import HttpResponseClientRefresh
 
 from webapp.accounts.models import SignedInRequest
 from webapp.audit.actor import because
@@ -42,6 +41,8 @@ def bedside_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "turn": turn,
         "trial": trial,
         "is_finished": turn.is_extra and not trial.pk and "extra" not in request.GET,
+        # Until the next trial is being prepared, a note is about the last.
+        "noted_number": trial.number if trial.pk else max(result.log, default=trial.number),
         "form": PreparationForm(initial={"checked": trial.checked, "karolinska": trial.karolinska}),
         "steps": [(step, marked_at.get(step)) for step in LoggedMark.Step],
         "endings": LoggedTrial.Ending,
@@ -56,18 +57,16 @@ def bedside_page(request: SignedInRequest, pk: int) -> HttpResponse:
 def bedside_act(request: SignedInRequest, pk: int) -> HttpResponse:
     session, access = fetch_session(request.user, pk)
     access.require(Permission.COLLECT)
-    form = ActionForm(request.POST)
+    form, is_from_script = ActionForm(request.POST), not request.accepts("text/html")
     try:
         if not form.is_valid():
             raise ValidationError([str(each[0]) for each in form.errors.values()])
         _act(session, **form.cleaned_data)
     except ValidationError as refusal:
-        messages.error(request, f"Nothing was logged. {refusal.messages[0]}")
-        if "HX-Request" in request.headers:
-            return HttpResponseClientRefresh()
-    if "HX-Request" in request.headers:
-        return HttpResponse(status=204)
-    return redirect("mwt:bedside", session.pk)
+        if is_from_script:
+            return HttpResponseBadRequest(refusal.messages[0], content_type="text/plain")
+        messages.error(request, f"Not logged. {refusal.messages[0]}")
+    return HttpResponse(status=204) if is_from_script else redirect("mwt:bedside", session.pk)
 
 
 @write_transaction()
@@ -146,4 +145,24 @@ def log_void(request: SignedInRequest, pk: int) -> HttpResponse:
         action="Strike it",
         is_destructive=True,
         **_about(logged.session, access),
+    )
+
+
+def note_remove(request: SignedInRequest, pk: int) -> HttpResponse:
+    mark, access = fetch(request.user, LoggedMark, pk, Permission.COLLECT)
+
+    def remove(reason: str) -> None:
+        with because(reason):
+            mark.delete()
+
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        remove,
+        saved="The note was removed.",
+        title=f"Remove a note from trial {mark.trial.number}",
+        lead=f"“{mark.words}” leaves the log, the traces and the report. The audit trail keeps it.",
+        action="Remove note",
+        is_destructive=True,
+        **_about(mark.trial.session, access),
     )

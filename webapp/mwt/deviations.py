@@ -43,10 +43,8 @@ def _of_timing(result: SessionResult) -> Iterator[tuple[int, str]]:
         if protocol.spacing_min and number - 1 in times:
             apart_s = _time_of_day_between(times[number - 1], at).total_seconds()
             if abs(apart_s - (planned_s := protocol.spacing_min * 60)) > _SPACING_SLACK_S:
-                yield (
-                    number,
-                    f"Began {duration(apart_s)} after the last, not {duration(planned_s)}.",
-                )
+                apart, planned = duration(apart_s), duration(planned_s)
+                yield number, f"Began {apart} after the trial before, not {planned}."
 
 
 def _time_of_day_between(earlier: datetime, later: datetime) -> timedelta:
@@ -55,14 +53,15 @@ def _time_of_day_between(earlier: datetime, later: datetime) -> timedelta:
 
 
 def _of_log(logged: LoggedTrial, result: SessionResult) -> Iterator[str]:
-    session, total = result.session, len(LoggedTrial.CHECKLIST)
+    session = result.session
     zone = ZoneInfo(session.owning_study.time_zone)
     run_on = logged.lights_out_at and logged.lights_out_at.astimezone(zone).date()
     if logged.number == 1 and run_on and run_on != session.date:
         yield f"Run on {day(run_on)}, not on the session's date."
-    if unticked := len(set(LoggedTrial.CHECKLIST) - set(logged.checked)):
-        yield f"{unticked} of the {total} checks {'was' if unticked == 1 else 'were'} not ticked."
-    if skipped := set(LoggedMark.Step) - {mark.step for mark in logged.marks.all()}:
+    if unticked := [name for name in LoggedTrial.CHECKLIST if name not in logged.checked]:
+        yield f"Not ticked on the checklist: {', '.join(unticked)}."
+    skipped = set(LoggedMark.Step) - {mark.step for mark in logged.marks.all()}
+    if skipped and not logged.is_calibrated_untimed:
         is_all = len(skipped) == len(LoggedMark.Step)
         yield "No bio-calibration was marked." if is_all else "The bio-calibration was incomplete."
     if logged.length_s:

@@ -18,7 +18,7 @@ SLEEP_RULE_CHOICES = [
     (SleepRule.FIRST_EPOCH.value, "The first 30 s epoch with more than 15 s of sleep"),
     (
         SleepRule.SUSTAINED.value,
-        "Sustained sleep: three such epochs in a row, or one of N2, N3 or R",
+        "Sustained sleep: three epochs of sleep in a row, or one of N2, N3 or R",
     ),
     (SleepRule.ANY_SLEEP.value, "The first microsleep or sleep of any length"),
 ]
@@ -27,6 +27,11 @@ _LONGEST_LOGGED_TRIAL = timedelta(hours=4)
 
 def _between(least: float, most: float) -> list[Any]:
     return [MinValueValidator(least), MaxValueValidator(most)]
+
+
+def _require_past(name: str, at: datetime | None) -> None:
+    if at and not (at.year in Recording.START_YEARS and at < timezone.now() + timedelta(minutes=1)):
+        raise ValidationError({name: "That is in the future, or before 1900."})
 
 
 class MwtProtocol(InStudy):
@@ -173,7 +178,7 @@ class LoggedTrial(InStudy):
         "recording": "The recording is running, and the electrodes are checked",
         "room": "The room is dim, quiet and comfortable",
         "position": "The subject is seated, with back and head supported",
-        "needs": "The toilet was offered",
+        "toilet": "The toilet was offered",
         "stimulants": "No caffeine, nicotine, exercise or screens just before",
         "instruction": "The subject was told to stay awake, without moving about or singing",
     }
@@ -192,6 +197,10 @@ class LoggedTrial(InStudy):
     lights_out_at = models.DateTimeField("lights-out", null=True, blank=True)
     lights_on_at = models.DateTimeField("lights-on", null=True, blank=True)
     ending = models.CharField(max_length=10, choices=Ending, blank=True)
+    is_calibrated_untimed = models.BooleanField(
+        "the bio-calibration was done, though its steps were not timed", default=False
+    )
+    is_left_out = models.BooleanField("left out", default=False, help_text="Its trial was removed.")
     void_reason = models.CharField(max_length=300, blank=True)
 
     class Meta:
@@ -218,8 +227,7 @@ class LoggedTrial(InStudy):
         if self.session.protocol != "mwt":
             raise ValidationError({"session": "This session is not an MWT."})
         for name in ("lights_out_at", "lights_on_at"):
-            if (at := getattr(self, name)) and at.year not in Recording.START_YEARS:
-                raise ValidationError({name: "Give a date between 1900 and 2200."})
+            _require_past(name, getattr(self, name))
         if self.lights_on_at and not (
             self.lights_out_at and self.lights_out_at < self.lights_on_at
         ):
@@ -261,8 +269,7 @@ class LoggedMark(InStudy):
     def clean(self) -> None:
         if bool(self.step) == bool(self.note):
             raise ValidationError("Give either a step of the bio-calibration or a note.")
-        if self.at.year not in Recording.START_YEARS:
-            raise ValidationError({"at": "Give a date between 1900 and 2200."})
+        _require_past("at", self.at)
 
 
 class Trial(InStudy):
@@ -292,7 +299,12 @@ class Trial(InStudy):
         default=False,
         help_text="The recording's rate or start changed after the times were entered.",
     )
-    is_set_aside = models.BooleanField("set aside", default=False, help_text="With its recording.")
+    is_set_aside = models.BooleanField(
+        "set aside", default=False, help_text="With its recording, or by the bedside log."
+    )
+    logged = models.OneToOneField(
+        LoggedTrial, models.PROTECT, null=True, blank=True, related_name="+"
+    )
     follows_log = models.BooleanField(
         "follows the bedside log", default=False, help_text="Until someone enters other times."
     )
@@ -335,7 +347,7 @@ class Trial(InStudy):
         if self.is_set_aside:  # its times are checked when it comes back
             return
         self._check_times()
-        for other in self.recording.mwt_trials.exclude(pk=self.pk):
+        for other in self.recording.mwt_trials.filter(is_set_aside=False).exclude(pk=self.pk):
             if other.window.overlap_s(self.window):
                 raise ValidationError(
                     f"This overlaps trial {other.number} in the same recording. "

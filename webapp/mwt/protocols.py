@@ -43,12 +43,23 @@ def protocol_save(
             for session in unpinned:
                 MwtDay.of_session(session).store(protocol=earlier)
         protocol = MwtProtocol(study=study).store(**settings)
+        _require_honest_name(protocol)
         if applies_to_begun:
             for day in MwtDay.objects.filter(session__in=sessions).exclude(protocol=None):
                 day.store(protocol=None)
             for session in begun:
                 _bring_in_line(session, protocol, user)
     return protocol
+
+
+def _require_honest_name(protocol: MwtProtocol) -> None:
+    """Reports print the name, so a preset's must not stand for other settings."""
+    for preset in (MwtProtocol(**settings) for settings in PRESETS.values()):
+        differs = any(getattr(preset, k) != getattr(protocol, k) for k in MwtProtocol.SETTINGS)
+        if preset.name == protocol.name and differs:
+            raise ValidationError(
+                {"name": "This now differs from that preset. Give it a new name."}
+            )
 
 
 def _bring_in_line(session: Session, protocol: MwtProtocol, user: User) -> None:

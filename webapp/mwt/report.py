@@ -16,6 +16,7 @@ from webapp.audit.models import Action
 from webapp.audit.trail import record
 from webapp.common.formatting import day, moment, time_of_day
 from webapp.mwt import wording
+from webapp.mwt.cautions import cautions
 from webapp.mwt.deviations import deviations
 from webapp.mwt.results import ScoredTrial, SessionResult, session_result
 from webapp.mwt.timeline import timelines
@@ -59,10 +60,11 @@ def _report_data(result: SessionResult, user: User) -> dict[str, Any]:
         "headlines": [asdict(each) for each in wording.headlines(result)],
         "context_of_mean": wording.context_of_mean(result),
         "rows": [asdict(wording.trial_row(each, result)) for each in result.trials],
-        "cautions": wording.cautions(result),
+        "cautions": cautions(result),
         "notes": notes,
         "timelines": timelines(result),
         "method": wording.method(result.protocol),
+        "stages": wording.stages(result),
         "epworth": wording.epworth(result),
         "deviations": deviations(result),
         "models": [run.model.card.to_dict() for run in result.runs_by_model if run.model],

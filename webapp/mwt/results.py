@@ -88,13 +88,11 @@ class SessionResult:
         return sum(result.sleep_latency_s is not None for result in self.results)
 
     @property
-    def sustained_latencies_s(self) -> list[float]:
-        latencies_s = (result.sustained_sleep_latency_s for result in self.results)
-        return [each for each in latencies_s if each is not None]
-
-    @property
     def mean_sustained_sleep_latency_s(self) -> float | None:
-        return fmean(known) if (known := self.sustained_latencies_s) else None
+        """Of the same trials, or none: those that lack one slept, so the rest would look alert."""
+        counted = [each for each in self.results if each.sleep_latency_s is not None]
+        known = [at_s for each in counted if (at_s := each.sustained_sleep_latency_s) is not None]
+        return fmean(known) if known and len(known) == len(counted) else None
 
     @property
     def microsleep_count(self) -> int | None:

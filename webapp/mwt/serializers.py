@@ -4,7 +4,8 @@ from rest_framework import serializers
 
 from signal_engine.clinical.mwt import Outcome
 from webapp.analysis.serializers import RunSerializer
-from webapp.mwt import bedside, wording
+from webapp.mwt import bedside
+from webapp.mwt.cautions import cautions
 from webapp.mwt.deviations import deviations
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtDay, MwtProtocol, Trial
 from webapp.mwt.results import Scoring, SessionResult
@@ -86,6 +87,7 @@ class LoggedTrialSerializer(ScopedSerializer):
             "lights_out_at",
             "lights_on_at",
             "ending",
+            "is_calibrated_untimed",
             "void_reason",
             "marks",
         ]
@@ -139,4 +141,4 @@ class SessionResultSerializer(serializers.Serializer[SessionResult]):
         return deviations(result)
 
     def get_cautions(self, result: SessionResult) -> list[str]:
-        return wording.cautions(result)
+        return cautions(result)

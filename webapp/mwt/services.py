@@ -8,6 +8,7 @@ from webapp.accounts.models import User
 from webapp.analysis.annotations import imported_sets
 from webapp.analysis.models import Event
 from webapp.analysis.services import run_start, runs_newest_first
+from webapp.audit.trail import write_transaction
 from webapp.jobs.services import job_cancel
 from webapp.mwt.following import trials_follow_log
 from webapp.mwt.models import MwtProtocol, Trial
@@ -15,6 +16,7 @@ from webapp.mwt.selectors import counted_trials, next_trial_number
 from webapp.recordings.models import Recording
 
 SCORER = "microsleep"
+_LONGEST_NOTES = 2000
 _LOGGED = ("number", "recording", "lights_out_s", "lights_on_s")
 
 
@@ -38,15 +40,22 @@ def trial_save(trial: Trial, **fields: Any) -> Trial:
     return trial.store(**fields)
 
 
+@write_transaction()
+def trial_remove(trial: Trial) -> None:
+    """The bedside log does not bring it back, unless its times there are corrected."""
+    trial.delete()
+    if trial.logged:
+        trial.logged.store(is_left_out=True)
+
+
 def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) -> None:
     """Make a newly confirmed recording the next trial, and score it unless that is done."""
     session, trials = recording.session, list(recording.mwt_trials.all())
-    for trial in trials:
+    for trial in (each for each in trials if not each.follows_log):
         _reinstate(trial)
     if not (trials or was_confirmed):
         Trial(session=session, recording=recording).store(number=next_trial_number(session))
-    if not was_confirmed:
-        trials_follow_log(session, recording=recording)
+    trials_follow_log(session)
     last = runs_newest_first(recording, SCORER).first()
     if last is None or last.job.can_retry or last.is_outdated:
         score_by_protocol(recording, user)
@@ -70,9 +79,7 @@ def _reinstate(trial: Trial) -> None:
     )
     number = next_trial_number(trial.session) if is_taken else trial.number
     try:
-        trial.store(
-            number=number, is_set_aside=False, follows_log=trial.follows_log and not is_taken
-        )
+        trial.store(number=number, is_set_aside=False)
     except ValidationError as misfit:
         message = f"First change trial {trial.number}. {misfit.messages[0]}"
         raise ValidationError(message) from misfit
@@ -80,7 +87,7 @@ def _reinstate(trial: Trial) -> None:
 
 def recording_retimed(recording: Recording) -> None:
     """Only a person knows whether a time was read off a clock or off the traces."""
-    trials_follow_log(recording.session, recording=recording)
+    trials_follow_log(recording.session)
     by_hand = recording.mwt_trials.filter(follows_log=False)
     for trial in by_hand.exclude(lights_out_s=None, lights_on_s=None):
         trial.needs_recheck = True
@@ -88,19 +95,28 @@ def recording_retimed(recording: Recording) -> None:
 
 
 def recording_follow(recording: Recording) -> None:
-    """Bring a moved recording's trials along, with their times and notes."""
-    for trial in recording.mwt_trials.all():
-        trial.store(
-            session=recording.session,
-            number=next_trial_number(recording.session),
-            follows_log=False,
+    """Bring a moved recording's trials along, but no times from the other session's log."""
+    session, trials = recording.session, list(recording.mwt_trials.all())
+    left = {trial.session for trial in trials}
+    from_log = [trial for trial in trials if trial.follows_log]
+    notes = "\n".join(trial.notes for trial in from_log if trial.notes)[:_LONGEST_NOTES]
+    for trial in trials:
+        if trial.follows_log:
+            trial.delete()
+        else:
+            trial.store(session=session, number=next_trial_number(session), logged=None)
+    if from_log and len(from_log) == len(trials):
+        Trial(session=session, recording=recording, notes=notes).store(
+            number=next_trial_number(session), is_set_aside=recording.confirmed_at is None
         )
-    trials_follow_log(recording.session, recording=recording)
+    for each in (*left, session):
+        trials_follow_log(each)
 
 
 def recording_release(recording: Recording) -> None:
     for trial in recording.mwt_trials.all():
         trial.store(is_set_aside=True)
+    trials_follow_log(recording.session)
     for run in runs_newest_first(recording, SCORER):
         if run.job.is_active:
             job_cancel(run.job)

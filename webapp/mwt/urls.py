@@ -11,6 +11,7 @@ urlpatterns = [
     path("mwt/sessions/<int:pk>/day/", bedside_views.day_edit, name="day_edit"),
     path("mwt/sessions/<int:pk>/log/<int:number>/", bedside_views.log_edit, name="log_edit"),
     path("mwt/log/<int:pk>/void/", bedside_views.log_void, name="log_void"),
+    path("mwt/notes/<int:pk>/remove/", bedside_views.note_remove, name="note_remove"),
     path("mwt/subjects/<int:pk>/trend/", trend.trend_page, name="trend"),
     path("studies/<int:pk>/mwt/", protocol_views.protocol_page, name="protocol"),
     path("studies/<int:pk>/mwt/edit/", protocol_views.protocol_edit, name="protocol_edit"),

@@ -9,14 +9,14 @@ from webapp.accounts.models import SignedInRequest, User
 from webapp.audit.actor import because
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.imports.models import UploadStatus
-from webapp.mwt import wording
+from webapp.mwt import services, wording
+from webapp.mwt.cautions import cautions
 from webapp.mwt.deviations import deviations
 from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
 from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
 from webapp.mwt.selectors import next_trial_number
-from webapp.mwt.services import noted_lights_out_s, trial_save
 from webapp.mwt.timeline import timelines
 from webapp.recordings.models import Recording
 from webapp.studies.access import Access, Permission, fetch
@@ -41,10 +41,11 @@ def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "headlines": wording.headlines(result),
         "context_of_mean": wording.context_of_mean(result),
         "rows": [(scored, wording.trial_row(scored, result)) for scored in result.trials],
-        "cautions": wording.cautions(result),
+        "cautions": cautions(result),
         "scoring": wording.scoring_words(result),
         "credits": wording.credits(result),
         "method": wording.method(result.protocol),
+        "stages": wording.stages(result),
         "epworth": wording.epworth(result),
         "deviations": deviations(result),
         "timelines": timelines(result),
@@ -70,7 +71,10 @@ def trial_add(request: SignedInRequest, pk: int) -> HttpResponse:
 def trial_edit(request: SignedInRequest, pk: int) -> HttpResponse:
     trial, access = fetch(request.user, Trial, pk, Permission.COLLECT)
     hint = ""
-    if trial.lights_out_s is None and (noted_s := noted_lights_out_s(trial.recording)) is not None:
+    if (
+        trial.lights_out_s is None
+        and (noted_s := services.noted_lights_out_s(trial.recording)) is not None
+    ):
         trial.lights_out_s = noted_s
         hint = " Lights-out is filled in from its annotations; check it and save."
     return _trial_form(request, trial, access, title=str(trial), hint=hint)
@@ -82,7 +86,7 @@ def _trial_form(
     return form_page(
         request,
         TrialForm(posted(request), trial=trial),
-        partial(trial_save, trial),
+        partial(services.trial_save, trial),
         version=trial.version(),
         then=trial.session.get_absolute_url(),
         saved="The trial was saved.",
@@ -100,7 +104,7 @@ def trial_remove(request: SignedInRequest, pk: int) -> HttpResponse:
 
     def remove(reason: str) -> None:
         with because(reason):
-            trial.delete()
+            services.trial_remove(trial)
 
     return form_page(
         request,

@@ -3,29 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from datetime import timedelta
+from zoneinfo import ZoneInfo
 
-from signal_engine.clinical.mwt import AASM_RULES, Outcome, SleepRule, TrialResult
+from signal_engine.clinical.mwt import AASM_RULES, Outcome, SleepRule
 from signal_engine.clinical.sleepiness import epworth_band
-from webapp.analysis.models import Run
-from webapp.common.formatting import NO_VALUE, day, duration, elapsed, minutes, percent
+from signal_engine.clinical.stages import STAGES
+from webapp.common.formatting import NO_VALUE, duration, elapsed, minutes, percent
 from webapp.mwt.models import MwtProtocol, Trial
 from webapp.mwt.results import ScoredTrial, Scoring, SessionResult
-from webapp.mwt.services import noted_lights_out_s
-from webapp.recordings.selectors import same_file_elsewhere
 
 _ONSETS = {
     SleepRule.FIRST_EPOCH: "the first 30 s epoch with over 15 s of sleep, microsleeps included",
     SleepRule.SUSTAINED: "sustained sleep",
     SleepRule.ANY_SLEEP: "the first microsleep or sleep",
 }
-_CLOCK_SLACK_S = 5
-# A note further off than this belongs to another trial in the file.
-_NEAR_S = 30 * 60
-_UNPLACED = (
-    "Logged at the bedside, but in no confirmed recording. Upload its file, or enter on the "
-    "bedside page how far the device's clock is off."
-)
 _OUTCOMES = {
     Outcome.FELL_ASLEEP: "Fell asleep",
     Outcome.STAYED_AWAKE: "Stayed awake",
@@ -46,6 +38,7 @@ class TrialRow:
     number: int
     lights_out: str
     lights_out_basis: str
+    end: str
     length: str
     outcome: str
     scoring: str = ""
@@ -82,7 +75,7 @@ def epworth(result: SessionResult) -> str:
 
 def headlines(result: SessionResult) -> list[Headline]:
     counted, before = result.trials_in_mean, result.microsleeps_before_sleep
-    sustained = len(result.sustained_latencies_s)
+    sustained_s = result.mean_sustained_sleep_latency_s
     slept = sum(each.outcome is Outcome.FELL_ASLEEP for each in result.results)
     return [
         Headline(
@@ -92,8 +85,8 @@ def headlines(result: SessionResult) -> list[Headline]:
         ),
         Headline(
             "To sustained sleep",
-            minutes(result.mean_sustained_sleep_latency_s),
-            f"mean of {_trials(sustained)}" if sustained else "no trial has a latency",
+            minutes(sustained_s),
+            "not every trial has one" if sustained_s is None else f"mean of {_trials(counted)}",
         ),
         Headline(
             "Trials with sleep",
@@ -123,6 +116,19 @@ def credits(result: SessionResult) -> list[str]:
     return by_trials((each.trial.number, each.final.credit) for each in result.trials if each.final)
 
 
+def stages(result: SessionResult) -> list[str]:
+    """The time in each stage, for the trials that people staged."""
+
+    def words(scored: ScoredTrial) -> str:
+        window = scored.trial.window
+        times_s = {
+            s: sum(e.overlap_s(window) for e in scored.events if e.label == s) for s in STAGES
+        }
+        return ", ".join(f"{stage} {minutes(each)}" for stage, each in times_s.items() if each)
+
+    return by_trials((e.trial.number, f"{text}.") for e in result.trials if (text := words(e)))
+
+
 def context_of_mean(result: SessionResult) -> str:
     """Reference values hold only for the protocol that they were measured with."""
     norm, rules = AASM_RULES, result.protocol.rules
@@ -130,7 +136,7 @@ def context_of_mean(result: SessionResult) -> str:
         return ""
     if (rules.trial_count, rules.trial_length_s) != (norm.trial_count, norm.trial_length_s):
         return "Reference values are for four trials of 40 min, so this protocol has none."
-    if result.trials_in_mean < norm.trial_count:
+    if result.trials_in_mean != norm.trial_count:
         return (
             f"Reference values apply to the mean of {_trials(norm.trial_count)}, "
             f"so this mean of {result.trials_in_mean} is not compared with them."
@@ -149,9 +155,9 @@ def _against_norms(result: SessionResult) -> Iterator[str]:
         )
         if not is_low:
             yield "That alone does not show normal alertness."
-    if len(result.sustained_latencies_s) >= norm.trial_count:
+    if (sustained_s := result.mean_sustained_sleep_latency_s) is not None:
         limit_s = norm.least_normal_sustained_latency_s
-        is_low = (result.mean_sustained_sleep_latency_s or 0) < limit_s
+        is_low = sustained_s < limit_s
         yield (
             f"The mean to sustained sleep is {'' if is_low else 'not '}below {minutes(limit_s)}, "
             "the lower limit in healthy adults."
@@ -160,7 +166,7 @@ def _against_norms(result: SessionResult) -> Iterator[str]:
 
 def trial_row(scored: ScoredTrial, session: SessionResult) -> TrialRow:
     trial, result = scored.trial, scored.result
-    known = (trial.number, *_lights_out(trial), minutes(trial.window.duration_s))
+    known = (trial.number, *_times(trial), minutes(trial.window.duration_s))
     logged = session.log.get(trial.number)
     karolinska = _count(logged.karolinska if logged else None)
     if result is None:
@@ -187,24 +193,17 @@ def trial_row(scored: ScoredTrial, session: SessionResult) -> TrialRow:
     )
 
 
-def _lights_out(trial: Trial) -> tuple[str, str]:
-    if (time := trial.lights_out_time) is None:
-        text, basis = elapsed(trial.window.onset_s), "into recording"
-    else:
-        text, basis = f"{time:%H:%M:%S}", "device clock"
-    if trial.follows_log:
+def _times(trial: Trial) -> tuple[str, str, str]:
+    """Lights-out, the clock that it is by, and the trial's end."""
+    window, time, basis = trial.window, trial.lights_out_time, "device clock"
+    if trial.follows_log and trial.logged and trial.logged.lights_out_at:
+        time = trial.logged.lights_out_at.astimezone(ZoneInfo(trial.owning_study.time_zone))
         basis = "bedside log"
-    return text, "assumed" if trial.lights_out_s is None else basis
-
-
-def cautions(result: SessionResult) -> list[str]:
-    """What a reader must know before trusting the figures."""
-    texts = by_trials(
-        (each.trial.number, text)
-        for each in result.trials
-        for text in _trial_cautions(each, result.protocol)
-    )
-    return [*texts, *_session_cautions(result)]
+    if time is None:
+        start, basis, end = elapsed(window.onset_s), "into recording", elapsed(window.end_s)
+    else:
+        start, end = (f"{time + timedelta(seconds=s):%H:%M:%S}" for s in (0, window.duration_s))
+    return start, "assumed" if trial.lights_out_s is None else basis, end
 
 
 def by_trials(texts: Iterable[tuple[int, str]]) -> list[str]:
@@ -216,79 +215,6 @@ def by_trials(texts: Iterable[tuple[int, str]]) -> list[str]:
         f"{'Trials' if len(numbers) > 1 else 'Trial'} {', '.join(numbers)}: {text}"
         for text, numbers in numbers_by_text.items()
     ]
-
-
-def _session_cautions(result: SessionResult) -> Iterator[str]:
-    trials, planned = [each.trial for each in result.trials], result.protocol.trial_count
-    timed = [(time, trial) for trial in trials if (time := trial.lights_out_time)]
-    in_order = sorted(timed, key=lambda pair: pair[0])
-    if timed != in_order:
-        yield "The trials are not numbered in the order in which they were recorded."
-    for (time, trial), (next_time, following) in pairwise(in_order):
-        if (next_time - time).total_seconds() < trial.window.duration_s:
-            yield (
-                f"Trials {trial.number} and {following.number} overlap in clock time. "
-                "If they are the same trial, it is counted twice."
-            )
-    if len(trials) > planned:
-        yield f"There are {len(trials)} trials; the protocol has {planned}."
-    placed = {trial.number for trial in trials if trial.lights_out_s is not None}
-    unplaced = (n for n, each in result.log.items() if each.lights_on_at and n not in placed)
-    yield from by_trials((number, _UNPLACED) for number in unplaced if trials)
-
-
-def _trial_cautions(scored: ScoredTrial, protocol: MwtProtocol) -> Iterator[str]:
-    trial, recording = scored.trial, scored.trial.recording
-    if trial.lights_out_s is None:
-        yield "Lights-out was not entered, so times count from the start of the recording."
-    noted_s = noted_lights_out_s(recording) if trial.follows_log and not scored.is_blinded else None
-    if noted_s is not None and _CLOCK_SLACK_S < abs(noted_s - trial.window.onset_s) < _NEAR_S:
-        apart = duration(abs(noted_s - trial.window.onset_s))
-        yield f"The file notes lights-out {apart} from the bedside log's. Check the device's clock."
-    if trial.needs_recheck:
-        yield "The recording's rate or start changed after its times were entered. Check them."
-    if recording.start_date and abs((recording.start_date - trial.session.date).days) > 1:
-        yield f"The file is dated {day(recording.start_date)}, not the day of the session."
-    for other in same_file_elsewhere(recording):
-        yield f"The same file was also uploaded to {other.session}."
-    yield from recording.notes
-    if scored.is_blinded:
-        yield "Hidden from you until its review is final, and left out of the figures above."
-    if scored.review and not scored.review.fits_time_axis:
-        yield "Its review predates a correction of the recording's rate, so it does not count."
-    if scored.result:
-        yield from _result_cautions(scored.result)
-    if scored.run and not scored.final:
-        yield from _run_cautions(scored.run, protocol)
-    elif (
-        scored.result and (scored.result.longest_microsleep_s or 0) > protocol.longest_microsleep_s
-    ):
-        yield f"A microsleep is longer than the protocol's {protocol.longest_microsleep_s} s."
-
-
-def _run_cautions(run: Run, protocol: MwtProtocol) -> Iterator[str]:
-    if run.channel_roles != run.recording.channel_roles():
-        yield "The channel roles have changed since the run that gave these figures."
-    by_protocol = {"longest_microsleep_s": protocol.longest_microsleep_s}
-    for parameter in run.analysis.parameters:
-        usual = by_protocol.get(parameter.name, parameter.default)
-        whose = "protocol's" if parameter.name in by_protocol else "default"
-        if (value := run.parameters.get(parameter.name)) not in (None, usual):
-            yield f"“{parameter.label}” was {value:g}, not the {whose} {usual:g}."
-    yield from run.warnings
-
-
-def _result_cautions(result: TrialResult) -> Iterator[str]:
-    lost = duration(result.unscorable_while_awake_s)
-    if result.outcome is Outcome.CUT_SHORT:
-        length = duration(result.window.duration_s)
-        yield f"It ended after {length} without sleep, so it has no latency and is not in the mean."
-    elif result.outcome is Outcome.UNSCORABLE:
-        yield f"{lost} could not be scored, which is too much for it to give any figures."
-    elif result.unscorable_while_awake_s > AASM_RULES.onset_sleep_s:
-        yield f"{lost} before any sleep could not be scored, so the true latency may be shorter."
-    if result.sleep_latency_s == 0:
-        yield "Sleep was scored from the first epoch. Check lights-out and the traces there."
 
 
 def _count(value: int | None) -> str:

@@ -57,7 +57,7 @@ def why_locked(assignment: Assignment) -> str:
     if assignment.status == AssignmentStatus.SUBMITTED:
         return "This scoring is submitted and locked. A clinician or study admin can reopen it."
     if assignment.status == AssignmentStatus.WAITING:
-        return "This begins once every scorer has submitted."
+        return "This waits until every scorer has submitted, or done so again after a reopening."
     if review.recording.set_aside_reason:
         return "The recording is set aside."
     if not review.fits_time_axis:
@@ -103,6 +103,8 @@ class _Editor:
             return Refusal(edit.id, error.messages[0])
         differs = any(getattr(mark, name) != value for name, value in values.items())
         if differs and mark.edit not in edit.replaces:
+            if mark.edit.startswith("proposal-"):
+                return Refusal(edit.id, "A scorer has since changed what was proposed there.")
             return Refusal(edit.id, "It was changed in another tab or window.", is_conflict=True)
         assignment.revision += 1
         for name, value in {**values, "edit": edit.id, "revision": assignment.revision}.items():

@@ -13,7 +13,7 @@ import { drawOverlay } from "./overlay.js";
 import { drawOverview, placeFrame } from "./overview.js";
 import { PageRequest } from "./pages.js";
 import { bytesOf, plotWidth } from "./plot.js";
-import { fittedRows } from "./rows.js";
+import { channelOf, fittedRows } from "./rows.js";
 import { drawSpectrogram } from "./spectrogram.js";
 import { drawTraces, inked, rowsThatFit } from "./traces.js";
 
@@ -176,9 +176,24 @@ export class Viewer extends EventTarget {
   select(item, reveals = true) {
     this.scene.selected = item;
     this.say(item ? described(item, this.scene) : "");
-    if (item && reveals) this.change({ startS: this.#startForItem(item) });
+    if (item && reveals)
+      this.change({ startS: this.#startForItem(item), firstRow: this.#firstRowFor(item) });
     this.dispatchEvent(new Event("selection"));
     this.drawMarks();
+  }
+
+  /**
+   * Scrolls to one of its channels, if none is on the screen.
+   * @param {Item} item
+   */
+  #firstRowFor(item) {
+    const { setup, view } = this.scene;
+    const count = rowsThatFit(this.stage, view.rows);
+    const own = view.rows.flatMap((row, at) =>
+      !row.source && item.channels.includes(channelOf(setup, row).name) ? [at] : [],
+    );
+    const isInSight = own.some((at) => at >= view.firstRow && at < view.firstRow + count);
+    return isInSight || !own.length ? view.firstRow : own[0] - Math.floor(count / 2);
   }
 
   /** @param {Item} item */
