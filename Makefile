@@ -11,7 +11,7 @@ demo: install
 	@exec $(BIN)/auricle demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed-test
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(TESTS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(TESTS)
 
 install: .venv/installed
 

@@ -4,6 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PASSWORD = "seven green lanterns"
+_COOKIES = {}
 WCAG = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
     "resultTypes": ["violations"],
@@ -28,6 +29,14 @@ def sign_in(page, site, username, password=PASSWORD):
     fill(page, login=username, password=password)
     click(page, "Sign in")
     expect(page.get_by_role("heading", name="Home")).to_be_visible()
+
+
+def resume(page, site, username):
+    """Be signed in to the demo, by the sign-in of an earlier test if there was one."""
+    if (site.url, username) not in _COOKIES:
+        sign_in(page, site, username, site.passwords[username])
+        _COOKIES[site.url, username] = page.context.cookies()
+    page.context.add_cookies(_COOKIES[site.url, username])
 
 
 def upload(page, *paths):

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, sign_in, wcag_violations
+from tests.browser.steps import click, resume, wcag_violations
 
 SESSION = 5  # a visit that the demo has only planned
 
@@ -16,7 +16,7 @@ def test_the_clock_survives_a_reload_and_a_tablet_that_is_set_wrong(page, demo):
         Date.now = () => now() + skewMs;
         Object.defineProperty(performance, "timeOrigin", { value: timeOrigin + skewMs });"""
     )
-    sign_in(page, demo, "coordinator", demo.passwords["coordinator"])
+    resume(page, demo, "coordinator")
     page.goto(f"{demo.url}/mwt/sessions/{SESSION}/bedside/")
     with page.expect_response("**/bedside/log/"):
         page.get_by_label("The toilet was offered").check()

@@ -5,14 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import sign_in, wcag_violations
+from tests.browser.steps import resume, wcag_violations
 
 NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv)$|/original/$")
 
 
 @pytest.fixture(autouse=True)
 def _signed_in(page, demo):
-    sign_in(page, demo, "admin", demo.passwords["admin"])
+    resume(page, demo, "admin")
 
 
 def one_page_of_each_kind(page, demo):

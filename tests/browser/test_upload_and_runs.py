@@ -2,6 +2,7 @@ import hashlib
 import os
 import re
 import signal
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 
@@ -12,7 +13,6 @@ from tests.browser.steps import (
     PASSWORD,
     click,
     fill,
-    limit_upload,
     pixels_of,
     settled_viewer,
     sign_in,
@@ -65,34 +65,36 @@ def test_file_that_is_not_a_recording_gets_a_message_and_leaves_nothing(page, si
 def test_upload_survives_a_lost_connection_a_dead_server_and_a_closed_page(
     page, site, api, tmp_path
 ):
-    edf = long_file(tmp_path / "night.edf", hours=32)
-    offsets = []
-    page.on("request", lambda sent: offsets.extend(map(int, re.findall(r"offset=(\d+)", sent.url))))
+    edf = long_file(tmp_path / "night.edf", hours=20)
+    chunk_bytes, let_through = 4 * 2**20, [0]
 
-    def wait_for_another_chunk():
-        with page.expect_response(
-            lambda reply: "offset=" in reply.url and reply.ok, timeout=120_000
-        ):
-            pass
+    def gate(route):
+        offset = int(route.request.url.rpartition("=")[2])
+        return route.continue_() if offset in let_through else route.abort()
 
-    limit_upload(page, bytes_per_s=3_000_000)
+    def received_bytes():
+        with suppress(OSError):
+            return api.rows("uploads/")[0]["received_bytes"]
+
+    def let_arrive(number):
+        let_through.append(number * chunk_bytes)
+        # Playwright runs the gate only while it is being called, hence the title.
+        wait_for(lambda: page.title() and received_bytes() == (number + 1) * chunk_bytes, "a chunk")
+
+    page.route(re.compile("offset="), gate)
     upload(page, edf)
-    wait_for_another_chunk()
-    page.route("**/api/**", lambda route: route.abort())
     expect(page.get_by_text("connection to the server was lost")).to_be_visible()
-    page.unroute("**/api/**")
-    wait_for_another_chunk()
+    let_arrive(1)
 
     os.killpg(site.child("web").pid, signal.SIGKILL)
-    wait_for_another_chunk()
+    let_arrive(2)
 
     page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
-    offsets.clear()
+    let_through[:] = [3 * chunk_bytes]  # the last, so starting afresh would get nowhere
     upload(page, edf)
 
     expect(page.get_by_role("heading", name="Check and confirm")).to_be_visible()
-    assert offsets[0] >= 3 * 4 * 2**20
     assert [each["sha256"] for each in api.rows("recordings/")] == [
         hashlib.sha256(edf.read_bytes()).hexdigest()
     ]

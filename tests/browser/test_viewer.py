@@ -13,6 +13,7 @@ from tests.browser.steps import (
     pixels_of,
     point_on_traces,
     press,
+    resume,
     settled_viewer,
     sign_in,
     wcag_violations,
@@ -22,7 +23,7 @@ from tests.site import wait_for
 
 @pytest.fixture(autouse=True)
 def _open(page, demo):
-    sign_in(page, demo, "coordinator", demo.passwords["coordinator"])
+    resume(page, demo, "coordinator")
     page.goto(f"{demo.url}/recordings/1/viewer/")
     settled_viewer(page)
 

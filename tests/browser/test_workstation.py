@@ -10,8 +10,8 @@ from tests.browser.steps import (
     listed,
     point_on_traces,
     press,
+    resume,
     settled_viewer,
-    sign_in,
     wcag_violations,
 )
 
@@ -35,7 +35,7 @@ def saved(page, demo, apis, mode):
         "POST", "reviews/", recording=RECORDING, scorers=["scorer"], **mode
     )
     number = review["assignments"][0]["id"]
-    sign_in(page, demo, "scorer", demo.passwords["scorer"])
+    resume(page, demo, "scorer")
     page.goto(f"{demo.url}/assignments/{number}/")
     settled_viewer(page)
 
