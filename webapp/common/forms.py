@@ -48,6 +48,12 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def number_in_query(request: HttpRequest, key: str) -> int:
+    """A row's number from the address; 0, which no row has, if it is missing or is not one."""
+    text = request.GET.get(key, "")
+    return int(text) if text.isdecimal() and len(text) < 19 else 0
+
+
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,

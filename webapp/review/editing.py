@@ -103,7 +103,7 @@ class _Editor:
             return Refusal(edit.id, error.messages[0])
         differs = any(getattr(mark, name) != value for name, value in values.items())
         if differs and mark.edit not in edit.replaces:
-            if mark.edit.startswith("proposal-"):
+            if mark.edit.startswith(Mark.REPROPOSED):
                 return Refusal(edit.id, "A scorer has since changed what was proposed there.")
             return Refusal(edit.id, "It was changed in another tab or window.", is_conflict=True)
         assignment.revision += 1

@@ -137,6 +137,9 @@ class Verdict(models.TextChoices):
 class Mark(InStudy):
     """An event or staged epoch in a person's working copy. Submitting keeps the accepted ones."""
 
+    # Starts the `edit` of a mark whose proposal was replaced.
+    REPROPOSED = "proposal-"
+
     study_path = f"assignment__{Assignment.study_path}"
     created_with_parent = True
     audit_ignored = ("edit", "revision", "finding", "dispute")

@@ -40,7 +40,7 @@ def propose(assignment: Assignment) -> None:
     for mark in assignment.marks.all():
         fresh = by_key.pop(mark.key, None)
         # A new `edit` stops a tab that still shows the old proposal from overwriting the new.
-        stamp: dict[str, Any] = {"revision": revision, "edit": f"proposal-{revision}"}
+        stamp: dict[str, Any] = {"revision": revision, "edit": f"{Mark.REPROPOSED}{revision}"}
         if (fresh.finding if fresh else "") != mark.finding:
             mark.store(**_replacement(mark, fresh), **stamp)
     for mark in by_key.values():
@@ -51,7 +51,7 @@ def propose(assignment: Assignment) -> None:
 
 def _replacement(mark: Mark, fresh: Mark | None) -> dict[str, Any]:
     """An epoch that this person staged themselves never changes without their say."""
-    is_edited = bool(mark.edit) and not mark.edit.startswith("proposal-")
+    is_edited = bool(mark.edit) and not mark.edit.startswith(Mark.REPROPOSED)
     is_own_stage = is_edited and mark.label in STAGES and mark.verdict == Verdict.ACCEPTED
     if fresh is None:
         return {"finding": "", "dispute": ""} | (

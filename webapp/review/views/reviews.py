@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis.models import AnnotationSet
 from webapp.audit.trail import write_transaction
-from webapp.common.forms import ReasonForm, form_page, posted
+from webapp.common.forms import ReasonForm, form_page, number_in_query, posted
 from webapp.common.listing import list_rows
 from webapp.recordings.models import Recording
 from webapp.review import services
@@ -80,8 +80,8 @@ def review_create(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.ASSIGN)
     offered, ticked = _unassigned(study), []
     for key, field in (("session", "session"), ("recording", "pk")):
-        if (number := request.GET.get(key, "")).isdecimal() and len(number) < 19:
-            offered = _assignable(study).filter(**{field: int(number)})
+        if number := number_in_query(request, key):
+            offered = _assignable(study).filter(**{field: number})
             fresh = offered if key == "recording" else offered & _unassigned(study)
             ticked = list(fresh.values_list("pk", flat=True))
     oldest = list(offered.order_by("pk").values_list("pk", flat=True)[:_RECORDINGS_OFFERED])

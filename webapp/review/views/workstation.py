@@ -11,6 +11,7 @@ from signal_engine.clinical.stages import EPOCH_S, STAGES
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis.annotations import usable_sets
 from webapp.analysis.models import AnnotationSet
+from webapp.common.forms import number_in_query
 from webapp.common.listing import list_rows
 from webapp.review.models import Assignment, AssignmentStatus, Duty
 from webapp.review.ownership import queue_of, require_own
@@ -39,16 +40,12 @@ def queue(request: SignedInRequest) -> HttpResponse:
         },
         default_sort="due",
     )
-    submitted = Assignment.objects.filter(pk=_number(request.GET.get("submitted", "")))
+    submitted = Assignment.objects.filter(pk=number_in_query(request, "submitted"))
     context = {
         "listing": listing,
         "submitted": submitted.filter(user=request.user, status=AssignmentStatus.SUBMITTED).first(),
     }
     return render(request, "review/queue.html", context)
-
-
-def _number(text: str) -> int:
-    return int(text) if text.isdecimal() and len(text) < 19 else 0
 
 
 @require_safe
