@@ -30,6 +30,10 @@ class Confusion:
         return ratio(self.true_positives, self.true_positives + self.false_negatives)
 
     @property
+    def precision(self) -> float:
+        return ratio(self.true_positives, self.true_positives + self.false_positives)
+
+    @property
     def specificity(self) -> float:
         return ratio(self.true_negatives, self.true_negatives + self.false_positives)
 

@@ -12,12 +12,13 @@ from math import ceil, floor
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import fft
 
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Segment
 
 FRAME_S = 2.0
 BIN_HZ = 1 / FRAME_S
-PIECE_SAMPLES = 2**18
+PIECE_SAMPLES = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +55,27 @@ def frames_by_second(channel: Channel, *, piece_samples: int = PIECE_SAMPLES) ->
             yield Frames(first, _read_frames(channel, segment, centres_s, length))
 
 
-def power_spectra(frames: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Hann periodograms after removing each frame's offset and drift.
+def tapered_transform(frames: NDArray[np.floating]) -> NDArray[np.complexfloating]:
+    """The Fourier transform of each frame under a Hann window, without its offset and drift.
 
-    Bin k lies at k × `BIN_HZ`, and the bins of a row sum to that frame's variance.
+    Bin k lies at k × `BIN_HZ`, and a row's squared magnitudes sum to that frame's variance.
     """
     length = frames.shape[1]
-    ramp = np.linspace(-1.0, 1.0, length)
+    trends = np.stack([np.ones(length), np.linspace(-1.0, 1.0, length)])
+    trends = (trends / np.linalg.norm(trends, axis=1, keepdims=True)).astype(frames.dtype)
     taper = np.hanning(length + 1)[:-1]
-    centred = frames - frames.mean(axis=1, keepdims=True)
-    centred -= (centred * ramp).sum(axis=1, keepdims=True) * (ramp / (ramp @ ramp))
-    transform = np.fft.rfft(centred * taper, axis=1)
-    power: NDArray[np.float64] = transform.real**2 + transform.imag**2
-    power *= 2 / (length * (taper @ taper))
-    return power
+    centred = (frames @ trends.T) @ trends
+    np.subtract(frames, centred, out=centred)
+    centred *= (taper * np.sqrt(2 / (length * (taper @ taper)))).astype(frames.dtype)
+    return np.asarray(fft.rfft(centred, axis=1))
+
+
+def power_spectra(frames: NDArray[np.floating]) -> NDArray[np.floating]:
+    return power_of(tapered_transform(frames))
+
+
+def power_of(transform: NDArray[np.complexfloating]) -> NDArray[np.floating]:
+    return np.asarray(transform.real**2 + transform.imag**2)
 
 
 def band(low_hz: float, high_hz: float) -> slice:

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from signal_engine import microsleep
+from signal_engine import microsleep, quality
 from signal_engine.core.errors import InputError
+from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
 from signal_engine.core.recording import Recording, Role
 from signal_engine.core.results import Progress, Result, ignore_progress
+from signal_engine.microsleep.channels import EEG_ROLES
+from signal_engine.quality import analysis as quality_analysis
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,8 @@ class Analysis:
     """`function(recording, parameters, progress=...)` needs a channel with one of `roles`.
 
     `parameter_type` is a dataclass of floats that checks its own values; each field's metadata
-    holds "label", "help", "min" and "max".
+    holds "label", "help", "min" and "max". If it has `shipped_models`, of which the first is the
+    default, the function also takes `model=`.
     """
 
     kind: str
@@ -37,6 +41,7 @@ class Analysis:
     parameter_type: type[Any]
     function: Callable[..., Result]
     model_card: Callable[[], ModelCard]
+    shipped_models: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -58,7 +63,8 @@ class Analysis:
         names = [parameter.name for parameter in self.parameters]
         for name, value in given.items():
             if name not in names:
-                raise InputError(f"Unknown parameter “{name}”; choose from {', '.join(names)}.")
+                choices = f"choose from {', '.join(names)}" if names else "there are none"
+                raise InputError(f"Unknown parameter “{name}”; {choices}.")
             if isinstance(value, bool) or not isinstance(value, int | float):
                 raise InputError(f"Parameter {name} must be a number, not {value!r}.")
         return asdict(self.parameter_type(**given))
@@ -73,10 +79,18 @@ class Analysis:
         recording: Recording,
         parameters: Mapping[str, object],
         progress: Progress = ignore_progress,
+        model: Model | None = None,
     ) -> Result:
         self.check_roles(channel.role for channel in recording.channels)
         chosen = self.parameter_type(**self.complete_parameters(parameters))
-        return self.function(recording, chosen, progress=progress)
+        return self.function(
+            recording, chosen, progress=progress, **({"model": model} if model else {})
+        )
+
+
+@dataclass(frozen=True)
+class _NoParameters:
+    pass
 
 
 ANALYSES: Mapping[str, Analysis] = {
@@ -86,11 +100,24 @@ ANALYSES: Mapping[str, Analysis] = {
             kind="microsleep",
             title="Microsleep scoring",
             method_version=microsleep.METHOD_VERSION,
-            roles=(Role.EEG, Role.MIXED),
+            roles=EEG_ROLES,
             event_labels=("microsleep", "sleep", "unscorable"),
             parameter_type=microsleep.MicrosleepParameters,
             function=microsleep.score_microsleep,
             model_card=microsleep.model_card,
+            shipped_models=microsleep.SHIPPED_MODELS,
+        ),
+        Analysis(
+            kind="quality",
+            title="Signal quality check",
+            method_version=quality.METHOD_VERSION,
+            roles=quality_analysis.ROLES,
+            event_labels=("unscorable", "mains"),
+            parameter_type=_NoParameters,
+            function=lambda recording, _, progress: quality.assess_quality(
+                recording, progress=progress
+            ),
+            model_card=quality.method_card,
         ),
     ]
 }

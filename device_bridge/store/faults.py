@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from device_bridge.store.reader import SignalStore
 from signal_engine.core.recording import Span
-from signal_engine.quality import FLAT_AMPLITUDE_RATIO, MOTION_AMPLITUDE_RATIO
+from signal_engine.quality.eeg import FLAT_AMPLITUDE_RATIO, MOTION_AMPLITUDE_RATIO
 
 COLUMNS = 1024
 _FILE_NAME = "fault-shares-1.npy"

@@ -166,6 +166,10 @@ class Recording:
             reached_s = max(reached_s, span.end_s)
         return tuple(gaps)
 
+    def channels_of(self, *roles: Role) -> list[Channel]:
+        """The channels that have one of `roles`."""
+        return [each for each in self.channels if each.role in roles]
+
     def with_roles(self, roles: Iterable[Role]) -> Self:
         """Return a copy with one new role for each channel, in order."""
         pairs = zip(self.channels, roles, strict=True)

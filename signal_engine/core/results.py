@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from signal_engine.core.faults import ChannelQuality
 from signal_engine.core.model_card import ModelCard
 from signal_engine.core.recording import Span
 
@@ -24,11 +25,15 @@ def part_of(progress: Progress, first: float, last: float) -> Progress:
 
 @dataclass(frozen=True)
 class Event(Span):
-    """Something found in a recording. `confidence` is 0 to 1; `channels` are labels."""
+    """Something found in a recording. `confidence` is 0 to 1; `channels` are labels.
+
+    An unscorable stretch has its commonest fault as its `reason`.
+    """
 
     label: str
     confidence: float | None = None
     channels: tuple[str, ...] = ()
+    reason: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +47,14 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`events` are in time order; `summary` holds plain figures whose keys carry their units."""
+    """`events` are in time order; `summary` holds plain figures whose keys carry their units.
+
+    `quality` has the channels that were read.
+    """
 
     events: tuple[Event, ...]
     model: ModelCard
     series: tuple[Series, ...] = ()
     summary: Mapping[str, float | int | str | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    quality: tuple[ChannelQuality, ...] = ()

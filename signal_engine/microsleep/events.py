@@ -1,43 +1,35 @@
 """From a probability each second to microsleep, sleep and unscorable events."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from signal_engine.core.faults import ChannelQuality, is_scorable
 from signal_engine.core.results import Event
 from signal_engine.microsleep.parameters import MicrosleepParameters
 from signal_engine.preprocessing import runs_of
-from signal_engine.quality import Fault
+from signal_engine.quality.reporting import UNSCORABLE, commonest_fault
 
 MICROSLEEP = "microsleep"
 SLEEP = "sleep"
-UNSCORABLE = "unscorable"
 
 # Sleep on both sides of an unscorable stretch up to this long is taken to be one episode.
 LONGEST_INTERRUPTION_S = 5
 
 
-@dataclass(frozen=True, eq=False)
-class ChannelFaults:
-    """A channel's `Fault` in each second."""
-
-    label: str
-    faults: NDArray[np.uint8]
-
-
 def find_events(
     probability: NDArray[np.float32],
-    channels: Sequence[ChannelFaults],
+    channels: Sequence[ChannelQuality],
     duration_s: float,
     parameters: MicrosleepParameters,
 ) -> tuple[Event, ...]:
     """Return events in time order. None overlaps another or runs past `duration_s`."""
     labels = tuple(channel.label for channel in channels)
     events = [
-        Event(float(run.start), _length_s(run, duration_s), UNSCORABLE, 1.0, labels)
+        Event(float(run.start), _length_s(run, duration_s), UNSCORABLE, 1.0, labels, reason)
         for run in runs_of(np.isnan(probability))
+        for reason in [commonest_fault(each.faults[run] for each in channels).reason]
     ]
     for pieces in _episodes(probability, parameters.threshold):
         asleep_s = sum(_length_s(piece, duration_s) for piece in pieces)
@@ -45,7 +37,7 @@ def find_events(
             continue
         label = SLEEP if asleep_s > parameters.longest_microsleep_s else MICROSLEEP
         for piece in pieces:
-            used = tuple(each.label for each in channels if Fault.NONE in each.faults[piece])
+            used = tuple(each.label for each in channels if is_scorable(each.faults[piece]).any())
             confidence = float(probability[piece].mean())
             events.append(
                 Event(float(piece.start), _length_s(piece, duration_s), label, confidence, used)

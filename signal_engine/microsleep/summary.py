@@ -3,25 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from signal_engine.core.results import Event
-from signal_engine.microsleep.events import MICROSLEEP, SLEEP, UNSCORABLE, ChannelFaults
+from signal_engine.microsleep.events import MICROSLEEP, SLEEP
 from signal_engine.microsleep.log_odds import LogOdds
 from signal_engine.preprocessing import whole_seconds
-from signal_engine.quality import Fault
+from signal_engine.quality.reporting import UNSCORABLE
 
-WARN_FROM_UNSCORABLE_SHARE = 0.1
 WARN_FROM_SLEEP_SHARE_GAP = 0.6
-
-_CAUSES = {
-    Fault.MISSING: "gaps or lost samples; check the link to the device",
-    Fault.FLAT: "a flat signal; check that the electrode is connected",
-    Fault.CLIPPED: "clipping; check the gain and the electrode",
-    Fault.HUM: "mains hum or another steady tone; check the electrode and the ground",
-    Fault.NOISE: "noise or muscle activity; check the electrode's contact",
-    Fault.MOTION: "movement; check that the sensor and its leads are secure",
-    Fault.FRAGMENT: "stretches too short to score; check the electrode and the link",
-}
 
 
 def summarise(events: Sequence[Event], duration_s: float) -> dict[str, float | int | str | None]:
@@ -44,15 +34,8 @@ def summarise(events: Sequence[Event], duration_s: float) -> dict[str, float | i
     }
 
 
-def warn_of_faults(channels: Sequence[ChannelFaults]) -> Iterator[str]:
-    """Name each channel that was often unscorable, with the commonest cause."""
-    for channel in channels:
-        faults = channel.faults[channel.faults != Fault.NONE]
-        share = len(faults) / len(channel.faults)
-        if share >= WARN_FROM_UNSCORABLE_SHARE:
-            cause = _CAUSES[Fault(int(np.bincount(faults).argmax()))]
-            yield f"{channel.label} is unscorable {share:.0%} of the time, mostly from {cause}."
-    if not any(Fault.NONE in channel.faults for channel in channels):
+def warn_of_no_signal(probability: NDArray[np.float32]) -> Iterator[str]:
+    if np.isnan(probability).all():
         yield "No part of the recording could be scored, so it shows neither wake nor sleep."
 
 

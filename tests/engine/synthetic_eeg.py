@@ -32,8 +32,8 @@ def between(onset_s, end_s, rate_hz=RATE_HZ):
     return slice(round(onset_s * rate_hz), round(end_s * rate_hz))
 
 
-def channel(values, *, rate_hz=RATE_HZ, label="O1", role=Role.EEG):
-    return Channel.from_array(values, rate_hz=rate_hz, label=label, role=role)
+def channel(values, *, rate_hz=RATE_HZ, label="O1", role=Role.EEG, unit=""):
+    return Channel.from_array(values, rate_hz=rate_hz, label=label, role=role, unit=unit)
 
 
 def recording(values, *, rate_hz=RATE_HZ):
@@ -60,3 +60,13 @@ class WatchedSamples:
     def __getitem__(self, index):
         self.reads.append(index)
         return self._values[index]
+
+
+def skin(duration_s, heights_by_onset_s, rate_hz):
+    """Microsiemens: a level that sinks from 5, and responses that fall slower than the model's."""
+    time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
+    values = 5 - time_s / 1000
+    for onset_s, height in heights_by_onset_s.items():
+        since_s = np.maximum(time_s - onset_s, 0)
+        values += 2 * height * (np.exp(-since_s / 2.4) - np.exp(-since_s / 0.7))
+    return values

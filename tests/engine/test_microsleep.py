@@ -142,7 +142,7 @@ def test_channels_of_different_rates_cover_for_each_other():
 
 def test_other_roles_slow_channels_and_annotations_play_no_part():
     sleeping = eeg(120, [(0, 120)])
-    others = (channel(sleeping, role=Role.EOG), channel(sleeping[::4], rate_hz=25, label="Slow"))
+    others = (channel(sleeping, role=Role.ECG), channel(sleeping[::4], rate_hz=25, label="Slow"))
     result = score_microsleep(
         Recording((channel(eeg(120)), *others), annotations=(Annotation(0, 120, "N2"),))
     )

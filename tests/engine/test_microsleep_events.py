@@ -5,6 +5,7 @@ import pytest
 
 from signal_engine.microsleep import MicrosleepParameters
 from signal_engine.microsleep.events import find_events
+from signal_engine.microsleep.evidence import weigh_evidence
 from signal_engine.microsleep.log_odds import LogOdds, pool_channels
 from signal_engine.microsleep.smoothing import Chain, sleep_probability
 
@@ -52,18 +53,27 @@ def test_the_chain_agrees_with_a_sum_over_every_path():
     np.testing.assert_allclose(posterior, np.log((weights @ paths) / (weights @ (1 - paths))))
 
 
+def is_asleep_at_100_s(brief, sustained):
+    log_odds = LogOdds(np.float32(brief), np.full(400, sustained, np.float32), np.zeros(400))
+    return sleep_probability(weigh_evidence(log_odds))[100] > 0.5
+
+
 @pytest.mark.parametrize(
-    ("doubtful", "later", "asleep"), [(-0.5, 4.0, True), (-0.5, -4.0, False), (-3.0, 4.0, False)]
+    ("doubtful", "later", "asleep"), [(-0.5, 4.0, True), (-0.5, -4.0, False), (-5.0, 4.0, False)]
 )
 def test_light_sleep_is_added_only_to_doubtful_seconds_near_clear_sleep(doubtful, later, asleep):
-    brief = np.repeat(np.float32([doubtful, later]), 200)
-    probability = sleep_probability(LogOdds(brief, np.full(400, 5, np.float32)))
+    assert is_asleep_at_100_s(np.repeat([doubtful, later], 200), sustained=1.4) == asleep
 
-    assert (probability[100] > 0.5) == asleep
+
+def test_plain_wake_corrects_a_lasting_lean_to_sleep_but_leaves_a_microsleep():
+    microsleep = np.where(abs(np.arange(400) - 100) < 4, 2.0, -3.0)
+
+    assert not is_asleep_at_100_s(np.full(400, 1.0), sustained=-5)
+    assert is_asleep_at_100_s(microsleep, sustained=-5)
 
 
 def test_channels_are_pooled_by_the_median_of_those_scorable():
     rows = np.float32([[1, 1, np.nan, np.nan], [2, 3, 5, np.nan], [9, np.nan, np.nan, np.nan]])
-    pooled = pool_channels([LogOdds(row, row) for row in rows])
+    pooled = pool_channels([LogOdds(row, row, row) for row in rows])
 
     np.testing.assert_equal(pooled.brief, [2, 2, 5, np.nan])

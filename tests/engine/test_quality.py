@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from signal_engine.quality import Fault, check_eeg
+from signal_engine.core.faults import Fault
+from signal_engine.quality.eeg import check_eeg
 from tests.engine.synthetic_eeg import between, channel, eeg, with_gap
 
 RATE_HZ = 200
@@ -48,7 +49,7 @@ def test_wake_and_sleep_are_scorable(rate_hz):
 def test_drift_coarse_steps_and_mild_hum_are_scorable():
     values = eeg(30, rate_hz=RATE_HZ) + 40 * np.sin(2 * np.pi * 50 * TIME_S) + 200 * TIME_S
 
-    assert not faults_of(np.round(values / 3)).any()
+    assert set(faults_of(np.round(values / 3))) == {Fault.MILD_HUM}
 
 
 @pytest.mark.parametrize("rate_hz", [50, 250])
@@ -76,3 +77,11 @@ def test_a_moment_between_two_faults_is_not_scored():
 
     assert faults[20:26].all()
     assert faults[22] == Fault.FRAGMENT
+
+
+def test_a_random_walk_is_a_loose_electrode_and_sleep_on_a_steady_drift_is_not():
+    walk = np.cumsum(np.random.default_rng(0).normal(size=600 * RATE_HZ))
+    asleep = eeg(600, [(0, 600)], rate_hz=RATE_HZ) + np.arange(len(walk))
+
+    assert np.mean(faults_of(walk) == Fault.DRIFT) > 0.9
+    assert not faults_of(asleep).any()

@@ -8,7 +8,9 @@ from scipy import signal
 
 from signal_engine.core.recording import Channel, Recording, Role
 from signal_engine.microsleep import model_card, score_microsleep
-from signal_engine.microsleep.model import BRIEF, SUSTAINED, Model, shipped_model
+from signal_engine.microsleep.layouts import BRIEF, SUSTAINED
+from signal_engine.microsleep.model import networks_of
+from signal_engine.microsleep.networks import Networks
 from signal_engine.microsleep.training import brief_examples, datasets, evaluation, fitting
 from signal_engine.microsleep.training import sustained_examples as sustained
 from signal_engine.microsleep.training.scorings import Scoring, score_by_model
@@ -46,13 +48,19 @@ def test_real_sleep_recordings_are_scorable(held_out):
     assert min(scored(record).scorable.mean() for record in held_out) > 0.98
 
 
-def test_a_rescaled_copy_at_50_hz_scores_alike(held_out):
+@pytest.mark.parametrize(("rate_hz", "least_alike"), [(100, 0.98), (50, 0.95)])
+def test_a_rescaled_and_resampled_copy_scores_alike(held_out, rate_hz, least_alike):
+    """At 50 Hz the fast bands are lost."""
     for record in held_out:
         channel = record.recording.channels[0]
-        slow = signal.resample_poly(channel.samples[:], 50, round(channel.rate_hz)) * -1e-6
+        new_hz = min(rate_hz, round(channel.rate_hz))
+        slow = signal.resample_poly(channel.samples[:], new_hz, round(channel.rate_hz)) * -1e-6
         original = scored(with_samples(record, channel.samples[:], channel.rate_hz))
 
-        assert np.mean(scored(with_samples(record, slow, 50)).asleep == original.asleep) > 0.98
+        assert (
+            np.mean(scored(with_samples(record, slow, new_hz)).asleep == original.asleep)
+            > least_alike
+        )
 
 
 def test_a_copy_that_starts_asleep_scores_alike(held_out):
@@ -75,11 +83,30 @@ def test_wake_is_scorable_and_raises_few_alarms(corpus, source):
 
 
 def test_n2_spliced_into_wake_is_mostly_found_and_usually_in_place(corpus):
-    scorings = [score_by_model(each, shipped_model()) for each in spliced_records(corpus, "N2")]
+    scorings = [score_by_model(each, networks_of(None)) for each in spliced_records(corpus, "N2")]
 
     found = evaluation.share_found(scorings)
     assert found > 0.5
     assert evaluation.share_found(scorings, tolerance_s=2) > 0.75 * found
+
+
+@pytest.mark.parametrize("action", ["blink", "eye_left", "jaw_mov", "jaw_cln", "head"])
+def test_recorded_artefacts_added_to_wake_do_not_read_as_sleep(shared, corpus, action):
+    """The model has seen this wake, but no recorded artefact. One follows another for 30 s."""
+    stored, random = (
+        np.load(shared / "data/artefacts-indiana/artefacts.npz"),
+        np.random.default_rng(0),
+    )
+    trials = signal.detrend(stored["x"][stored["label"] == action]) * signal.windows.tukey(
+        250, 0.25
+    )
+    asleep = []
+    for record in (each for each in corpus.raw if each.source == datasets.RESTING):
+        values = record.recording.channels[2].samples[:].copy()
+        values[30 * 125 : 60 * 125] += signal.resample_poly(random.choice(trials, 30).ravel(), 1, 2)
+        asleep.append(scored(with_samples(record, values, 125)).asleep[30:60])
+
+    assert np.mean(asleep) < 0.05
 
 
 def test_each_person_is_in_one_fold(corpus):
@@ -96,18 +123,19 @@ def test_table_labels_that_may_be_shifted_are_left_out(shared, corpus):
     stored = [np.load(path) for path in (shared / "data" / datasets.TABLE).glob("*.npz")]
     checked = sum(str(each["alignment"]) != "unchecked" for each in stored)
 
-    past_onset = [each for each in corpus.table if len(each.stages) > each.near_onset.stop]
+    past_onset = [each for each in corpus.table if set(each.stages[each.near_onset.stop :]) - {"?"}]
     assert len(past_onset) == checked
 
 
 def test_a_small_fit_learns_and_exports_both_networks(corpus, monkeypatch):
-    monkeypatch.setattr(brief_examples, "SCENE_COUNT", 200)
+    monkeypatch.setattr(brief_examples, "SCENE_COUNT", 150)
     monkeypatch.setattr(sustained, "CROPS_BY_SOURCE", {datasets.TABLE: 300})
-    model = Model(fitting.fit_networks(corpus).to_onnx(0.0))
+    monkeypatch.setattr(fitting, "SPOILT_RECORDS_PER_SOURCE", 2)
+    model = Networks(fitting.fit_networks(corpus).to_onnx(0.0))
 
     random = np.random.default_rng(1)
     for name, examples in (
         (BRIEF, brief_examples.brief_examples(corpus, random)),
-        (SUSTAINED, sustained.sustained_examples(corpus, random)),
+        (SUSTAINED, sustained.sustained_examples(corpus.table, random)),
     ):
-        assert np.mean((model.log_odds(name, examples.features) > 0) == examples.asleep) > 0.75
+        assert np.mean((model.run(name, examples.features) > 0) == examples.asleep) > 0.75

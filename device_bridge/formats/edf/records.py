@@ -28,7 +28,10 @@ class Records:
         for start in range(first, stop, step):
             offset_bytes = self.header.size_bytes + start * record_bytes
             shape = (min(step, stop - start), record_bytes)
-            yield np.array(np.memmap(self.path, np.uint8, "r", offset_bytes, shape)[:, columns])
+            # Given a path, memmap would resolve it anew for every block.
+            with self.path.open("rb") as file:
+                block = np.array(np.memmap(file, np.uint8, "r", offset_bytes, shape)[:, columns])
+            yield block
 
 
 @dataclass(frozen=True)
@@ -63,4 +66,6 @@ class RecordSamples:
             return (digital & 0xFFFF).astype(np.float64)  # trigger bits, whatever the header says
         if self.signal.gain is None:
             return np.full(len(digital), np.nan)
-        return digital.astype(np.float64) * self.signal.gain + self.signal.offset
+        values = np.multiply(digital, self.signal.gain, dtype=np.float64)
+        values += self.signal.offset
+        return values

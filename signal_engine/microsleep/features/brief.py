@@ -1,6 +1,7 @@
-"""Features for brief episodes: a few seconds of spectrum, against the minute around them."""
+"""Features for brief episodes: a few seconds of signal, against the minutes around them."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
@@ -20,25 +21,64 @@ BANDS_HZ = (
 )
 BACKGROUND_S = 61
 UNREST_S = 15
-REACH_S = BACKGROUND_S // 2
+RANGE_STEP_S, RANGE_STEPS = 5, 61
+RANGE_RANKS = (12, 48)  # the 20th and 80th percentiles
+REACH_S = RANGE_STEP_S * (RANGE_STEPS // 2 + 2)
+_NARROW_DETAIL_COUNT = 4  # those that any rate can give
 
 
-def brief_features(power: NDArray[np.float32]) -> NDArray[np.float32]:
-    """One row for each second of a run of scorable spectra; it looks `REACH_S` each way."""
+def brief_features(
+    power: NDArray[np.float32], burstiness: NDArray[np.float32], shapes: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """One row for each of a run of scorable seconds; it looks `REACH_S` each way."""
     bands = np.stack([power[:, band(*edges)].mean(axis=1) for edges in BANDS_HZ], axis=1)
-    logs = np.log(bands.astype(np.float64) + 1e-12)
+    logs = np.log(bands + np.float32(1e-12))
+    columns = (*_spectral(logs), *_textural(burstiness, shapes), *_against_range(logs))
+    return np.hstack(columns, dtype=np.float32)
+
+
+def _spectral(logs: NDArray[np.float32]) -> tuple[NDArray[np.float32], ...]:
     near = ndimage.uniform_filter1d(logs, 3, axis=0)
     # A median ignores a blink or a twitch, which slow waves outlast.
-    steady = _running_median(logs, 5)
+    steady = _median_of_five(logs)
     background = _running_median(logs, BACKGROUND_S)
     # Eye movements come and go from one second to the next; the slow waves of deep sleep stay.
     unrest = ndimage.uniform_filter1d(np.abs(logs - steady), UNREST_S, axis=0)
     level = near.mean(axis=1, keepdims=True)
-    columns = (near - level, logs - near, steady - near, near - background, unrest)
-    return np.hstack(columns, dtype=np.float32)
+    return near - level, logs - near, steady - near, near - background, unrest
 
 
-def _running_median(values: NDArray[np.float64], size: int) -> NDArray[np.float64]:
+def _textural(
+    burstiness: NDArray[np.float32], shapes: NDArray[np.float32]
+) -> list[NDArray[np.float32]]:
+    """What tells an artefact from a slow wave. Skewness counts by size, so polarity does not."""
+    skewness = shapes[:, :2]
+    spikiness = np.hstack([shapes[:, 2:], burstiness[:, :_NARROW_DETAIL_COUNT]])
+    return [
+        *(np.abs(ndimage.uniform_filter1d(skewness, each, axis=0)) for each in (1, 5, UNREST_S)),
+        *(ndimage.uniform_filter1d(spikiness, each, axis=0) for each in (3, UNREST_S)),
+    ]
+
+
+def _against_range(logs: NDArray[np.float32]) -> list[NDArray[np.float32]]:
+    """The person's own five minutes, which an episode does not fill as it soon fills one."""
+    means, reach = ndimage.uniform_filter1d(logs, RANGE_STEP_S, axis=0), RANGE_STEPS // 2
+    steps = np.pad(means[::RANGE_STEP_S].T, ((0, 0), (reach, reach)), mode="symmetric")
+    ordered = np.array(sliding_window_view(steps, RANGE_STEPS, axis=1), order="C")
+    ordered.sort()
+    step_of = np.arange(len(logs)) // RANGE_STEP_S
+    return [means - ordered[:, :, rank].T[step_of] for rank in RANGE_RANKS]
+
+
+def _median_of_five(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The lowest and the highest of four cannot be it; the fifth is held between the other two."""
+    padded = np.pad(values, ((2, 2), (0, 0)), mode="symmetric")
+    low, high = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    first, second = np.maximum(low[:-3], low[3:]), np.minimum(high[:-3], high[3:])
+    return np.asarray(np.clip(values, np.minimum(first, second), np.maximum(first, second)))
+
+
+def _running_median(values: NDArray[np.float32], size: int) -> NDArray[np.float32]:
     # SciPy's fast running median is for one dimension, and for input longer than the window.
     reach = size // 2
     padded = np.pad(values, ((reach, reach), (0, 0)), mode="symmetric")

@@ -1,4 +1,4 @@
-"""Rebuild the shipped model and its card. Needs the `train` extra; scoring does not."""
+"""Rebuild the shipped models and their cards from the public data sets."""
 
 from signal_engine.microsleep.training.rebuild import train
 

@@ -13,40 +13,49 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from signal_engine.microsleep.features.brief import brief_features
-from signal_engine.microsleep.features.sustained import EPOCH_S, band_powers, describe
+from signal_engine.microsleep.features.sustained import (
+    EPOCH_S,
+    SPECTRUM,
+    band_powers,
+    describe_spectrum,
+)
+from signal_engine.microsleep.perceptron import Examples
+from signal_engine.microsleep.training.artefacts import SIMULATORS
 from signal_engine.microsleep.training.datasets import (
     BASELINES,
     DAYTIME,
     NIGHTS,
     RESTING,
-    SLEEP_STAGES,
-    WAKE,
     Corpus,
     RawRecord,
+    clear_wake,
 )
-from signal_engine.microsleep.training.network import Examples
-from signal_engine.preprocessing import BIN_HZ, FRAME_S, band, power_spectra, runs_of
-from signal_engine.quality import EEG_BAND
+from signal_engine.preprocessing import BIN_HZ, FRAME_S, band, power_of, runs_of, tapered_transform
+from signal_engine.quality.frames import EEG_BAND
+from signal_engine.wave_shapes import measure_shapes
+from signal_engine.wavelet_bands import measure_details
 
-Spectra = NDArray[np.float32]
+Spectra = NDArray[np.complex64]
+"""With their phase, so that an artefact can be added and the waveform measured."""
 
-SCENE_COUNT = 5000
-SCENE_S = 90
+SCENE_COUNT = 7000
+SCENE_S = 180
+ROW_STEP = 2  # neighbouring seconds say much the same
 WAKE_SHARES = {NIGHTS: 0.3, DAYTIME: 0.33, RESTING: 0.32, BASELINES: 0.05}
-SLEEP_SHARES = {"N1": 0.15, "N2": 0.45, "N3": 0.35, "REM": 0.05}
+SLEEP_SHARES = {"N1": 0.25, "N2": 0.45, "N3": 0.25, "REM": 0.05}
 # Mean seconds of wake and of sleep at a stretch, and the share of scenes with that rhythm.
 RHYTHMS = {
-    (25.0, 8.0): 0.5,
-    (30.0, 30.0): 0.15,
-    (8.0, 60.0): 0.15,
-    (1e6, 1.0): 0.1,
-    (1.0, 1e6): 0.1,
+    (25.0, 8.0): 0.55,
+    (70.0, 50.0): 0.15,
+    (15.0, 80.0): 0.1,
+    (1e6, 1.0): 0.12,
+    (1.0, 1e6): 0.08,
 }
 SHORTEST_STRETCH_S = 3
 RECOLOURED_SHARE = 0.6
 DEEPENED_SHARE = 0.15
 THETA_SHARE = 0.25
-BLINKING_SHARE = 0.3
+SPOILT_SHARE = 0.4
 LEVEL_SD = 0.6
 COLOUR_SD = 0.4
 WARP_SD = 0.09
@@ -89,15 +98,12 @@ def brief_examples(corpus: Corpus, random: np.random.Generator) -> Examples:
     for _ in range(SCENE_COUNT):
         asleep = _random_states(random)
         sleeping = _other_sleep(sleep.draw(random), shapes, random)
-        rows.append(brief_features(_scene(wake.draw(random), sleeping, asleep, random)))
-        labels.append(asleep)
-    return Examples(np.vstack(rows), np.concatenate(labels), np.ones(SCENE_COUNT * SCENE_S))
-
-
-def clear_wake(stages: NDArray[np.str_]) -> NDArray[np.bool_]:
-    """Wake at least a minute from sleep: an epoch scored wake may hold 15 s of sleep."""
-    near_sleep = ndimage.maximum_filter1d(np.isin(stages, SLEEP_STAGES), 4 * EPOCH_S + 1)
-    return np.asarray((stages == WAKE) & ~near_sleep)
+        scene = _scene(wake.draw(random), sleeping, asleep, random)
+        _, burstiness = measure_details(scene)
+        features = brief_features(_shift_rhythms(scene, random), burstiness, measure_shapes(scene))
+        rows.append(features[::ROW_STEP].copy())
+        labels.append(asleep[::ROW_STEP])
+    return Examples(np.vstack(rows), np.concatenate(labels), np.ones(sum(map(len, labels))))
 
 
 def _wake_runs(record: RawRecord) -> Iterator[Spectra]:
@@ -105,10 +111,10 @@ def _wake_runs(record: RawRecord) -> Iterator[Spectra]:
 
 
 def _runs(record: RawRecord, wanted: NDArray[np.bool_]) -> Iterator[Spectra]:
-    for spectra in record.spectra:
+    for spectra, transform in zip(record.spectra, record.transforms, strict=True):
         for run in runs_of(wanted & spectra.scorable):
             if run.stop - run.start >= EPOCH_S:
-                yield spectra.power[run]
+                yield transform[run]
 
 
 def _pool(groups: list[tuple[float, list[Spectra]]]) -> _Pool:
@@ -124,7 +130,7 @@ def _light_sleep_shapes(corpus: Corpus) -> NDArray[np.float64]:
     """Log wavelet levels of the table's N1 and N2 epochs just after sleep onset."""
     return np.vstack(
         [
-            _wavelet_levels(each.bands[each.near_onset])[
+            _wavelet_levels(each.described[each.near_onset])[
                 np.isin(each.stages[each.near_onset], ("N1", "N2"))
             ]
             for each in corpus.table
@@ -132,40 +138,42 @@ def _light_sleep_shapes(corpus: Corpus) -> NDArray[np.float64]:
     )
 
 
-def _wavelet_levels(bands: NDArray[np.float64]) -> NDArray[np.float64]:
-    levels = describe(bands)[:, -len(_WAVELET_OCTAVES) :]
+def _wavelet_levels(described: NDArray[np.floating]) -> NDArray[np.float64]:
+    levels = described[:, SPECTRUM][:, -len(_WAVELET_OCTAVES) :]
     return np.asarray(levels - levels.mean(axis=1, keepdims=True))
 
 
 def _other_sleep(
-    power: Spectra, shapes: NDArray[np.float64], random: np.random.Generator
+    spectra: Spectra, shapes: NDArray[np.float64], random: np.random.Generator
 ) -> Spectra:
     """Widen the few people's sleep to kinds that the raw sets hold too little of."""
     if random.random() < RECOLOURED_SHARE:
-        power = _recolour(power, random.choice(shapes), random.uniform(0.5, 1.0))
+        spectra = _recolour(spectra, random.choice(shapes), random.uniform(0.5, 1.0))
     if random.random() < DEEPENED_SHARE:
-        return _deepen(power, random)
-    return _add_theta(power, random) if random.random() < THETA_SHARE else power
+        return _deepen(spectra, random)
+    return _add_theta(spectra, random) if random.random() < THETA_SHARE else spectra
 
 
-def _add_theta(power: Spectra, random: np.random.Generator) -> Spectra:
+def _add_theta(spectra: Spectra, random: np.random.Generator) -> Spectra:
     """Dominant theta, which is what defines a microsleep in the BERN criteria."""
     distance = (_BINS * BIN_HZ - random.uniform(4.0, 6.2)) / random.uniform(0.8, 1.5)
     gain = np.exp(random.uniform(0.5, 2.5) * np.exp(-0.5 * distance**2))
-    return np.asarray(power * gain, np.float32)
+    return _amplified(spectra, gain)
 
 
-def _recolour(power: Spectra, shape: NDArray[np.float64], strength: float) -> Spectra:
-    own = _wavelet_levels(band_powers(power.mean(axis=0, keepdims=True)))[0]
+def _recolour(spectra: Spectra, shape: NDArray[np.float64], strength: float) -> Spectra:
+    own = _wavelet_levels(
+        describe_spectrum(band_powers(power_of(spectra).mean(axis=0, keepdims=True)))
+    )[0]
     gain = np.exp(strength * np.interp(_OCTAVES, _WAVELET_OCTAVES, shape - own))
-    return np.asarray(power * gain, np.float32)
+    return _amplified(spectra, gain)
 
 
-def _deepen(power: Spectra, random: np.random.Generator) -> Spectra:
+def _deepen(spectra: Spectra, random: np.random.Generator) -> Spectra:
     """Stronger slow waves under the same faster rhythms, as when alpha lasts into deep sleep."""
     edge = np.log2(random.uniform(2.0, 4.0))
     gain = np.exp(np.interp(_OCTAVES, (edge - 0.3, edge + 0.3), (random.uniform(0.5, 2.5), 0.0)))
-    return np.asarray(power * gain, np.float32)
+    return _amplified(spectra, gain)
 
 
 def _random_states(random: np.random.Generator) -> NDArray[np.bool_]:
@@ -184,31 +192,40 @@ def _scene(
 ) -> Spectra:
     """Join the two at a random relative level, so that a step in level alone means nothing."""
     waking = _vary(waking, random)
-    sleeping = _vary(sleeping, random) * np.exp(random.normal(0, LEVEL_SD))
-    if random.random() < BLINKING_SHARE:
-        waking = waking + _blinks(random) * np.median(waking[:, EEG_BAND].sum(axis=1))
+    sleeping = _vary(sleeping, random) * np.exp(random.normal(0, LEVEL_SD) / 2)
+    if random.random() < SPOILT_SHARE:
+        spell = _random_states(random) if random.random() < 0.6 else np.ones(SCENE_S, bool)
+        amplitude = np.sqrt(np.median(power_of(waking)[:, EEG_BAND].sum(axis=1)))
+        waking = waking + _artefact(spell, random) * amplitude
     # A frame is longer than its second, so it holds a little of each neighbour.
-    share = ndimage.convolve1d(asleep.astype(float), [0.04, 0.92, 0.04])[:, None]
-    return np.asarray(share * sleeping + (1 - share) * waking, np.float32)
+    share = ndimage.convolve1d(asleep.astype(float), [0.04, 0.92, 0.04]).clip(0, 1)[:, None]
+    return np.asarray(share**0.5 * sleeping + (1 - share) ** 0.5 * waking, np.complex64)
 
 
-def _vary(power: Spectra, random: np.random.Generator) -> Spectra:
-    """Another person at another site: shifted rhythms, a new colour, a standard level."""
+def _vary(spectra: Spectra, random: np.random.Generator) -> Spectra:
+    """Another site: a new colour, either polarity, and a standard level."""
+    knots = random.normal(0, COLOUR_SD, 4) * (2.0, 1.0, 1.0, 1.0)
+    varied = _amplified(spectra, np.exp(np.interp(_OCTAVES, np.log2([1, 3, 8, 20]), knots)))
+    level = np.median(power_of(varied)[:, band(3.0, 20.0)].sum(axis=1))
+    return np.asarray(varied * random.choice((-1, 1)) / np.sqrt(level), np.complex64)
+
+
+def _shift_rhythms(spectra: Spectra, random: np.random.Generator) -> NDArray[np.float32]:
+    """The power of another person, whose rhythms are all a little faster or slower."""
     shifted = np.rint(_BINS * np.exp(random.normal(0, WARP_SD))).astype(int)
     shifted = np.where(shifted > _BINS[-1], 2 * _BINS[-1] - shifted, shifted)
-    knots = random.normal(0, COLOUR_SD, 4) * (2.0, 1.0, 1.0, 1.0)
-    varied = power[:, shifted] * np.exp(np.interp(_OCTAVES, np.log2([1, 3, 8, 20]), knots))
-    return np.asarray(varied / np.median(varied[:, band(3.0, 20.0)].sum(axis=1)), np.float32)
+    return np.asarray(power_of(spectra)[:, shifted], np.float32)
 
 
-def _blinks(random: np.random.Generator) -> NDArray[np.float64]:
-    """Spectra of simulated blinks, for a background of unit power. Raw training wake has few."""
-    rate_hz = 50
-    impulses = random.random((SCENE_S + 1) * rate_hz) < random.uniform(0.1, 0.6) / rate_hz
-    rise_s, fall_s = np.array([0.05, 0.09]) * np.exp(random.normal(0, 0.35))
-    time_s = np.arange(-rate_hz, rate_hz) / rate_hz
-    blink = np.exp(-0.5 * (time_s / np.where(time_s < 0, rise_s, fall_s)) ** 2)
-    heights = np.exp(random.uniform(np.log(3), np.log(20)) + random.normal(0, 0.3, len(impulses)))
-    trace = np.convolve(impulses * heights, blink, mode="same")
+def _amplified(spectra: Spectra, power_gain: NDArray[np.float64]) -> Spectra:
+    return np.asarray(spectra * np.sqrt(power_gain), np.complex64)
+
+
+def _artefact(spell: NDArray[np.bool_], random: np.random.Generator) -> NDArray[np.complexfloating]:
+    """One kind of artefact in the seconds of `spell`, for a background of unit power."""
+    rate_hz = 100
+    simulate = list(SIMULATORS.values())[random.integers(len(SIMULATORS))]
+    fade = np.interp(np.arange((SCENE_S + 1) * rate_hz) / rate_hz - 1, np.arange(SCENE_S), spell)
+    trace = fade * simulate(len(fade), rate_hz, random)
     frames = np.lib.stride_tricks.sliding_window_view(trace, round(FRAME_S * rate_hz))[::rate_hz]
-    return power_spectra(frames)[:, : EEG_BAND.stop]
+    return tapered_transform(frames)[:, : EEG_BAND.stop]

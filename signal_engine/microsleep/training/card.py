@@ -3,6 +3,7 @@
 from hashlib import sha256
 
 from signal_engine.core.model_card import Dataset, Evidence, Figure, ModelCard
+from signal_engine.microsleep.model import DEFAULT_MODEL
 from signal_engine.microsleep.training.datasets import (
     BASELINES,
     DAYTIME,
@@ -13,8 +14,7 @@ from signal_engine.microsleep.training.datasets import (
 )
 from signal_engine.microsleep.training.fitting import FALSE_MICROSLEEPS_PER_HOUR, FOLD_COUNT
 
-NAME = "microsleep-eeg"
-VERSION = "1.0"
+VERSION = "2.0"
 
 _ODC_BY = "ODC-By 1.0"
 _PHYSIONET = "PhysioNet: Goldberger et al., Circulation 101(23), 2000"
@@ -23,10 +23,11 @@ _SLEEP_EDF = (
     "Attribution License. Kemp, Zwinderman, Tuk, Kamphuisen and Oberyé, IEEE TBME 47(9), 2000; "
     f"doi:10.13026/C2X676. {_PHYSIONET}."
 )
-_TRAINING_DATA = (
+TRAINING_DATA = (
     Dataset(
         TABLE,
-        "Band powers of Fpz-Cz for each 30 s of night sleep, with expert stages",
+        "Band powers and wavelet entropies of Fpz-Cz for each 30 s of night sleep, with expert "
+        "stages",
         f"{_SLEEP_EDF} Features computed by the authors of Giriiri-g/Sleep-Staging.",
         _ODC_BY,
     ),
@@ -57,7 +58,7 @@ _TRAINING_DATA = (
         _ODC_BY,
     ),
 )
-_TEST_DATA = (
+TEST_DATA = (
     Dataset(
         HELD_OUT,
         "Raw 30 min excerpts of night sleep with the database's own stages; evaluation only",
@@ -68,21 +69,22 @@ _TEST_DATA = (
     ),
 )
 _METHOD = (
-    "Two small neural networks read ratios of power below 21 Hz. One finds brief episodes from a "
-    "few seconds of signal; it is fitted on real wake and sleep spectra that were varied and "
-    "spliced together, with labels derived from the splicing. The other is fitted on staged 30 s "
-    "epochs and adds light sleep within 10 min of clear sleep. Hidden Markov chains smooth both "
-    "into a probability each second."
+    "Two small neural networks read ratios of power and the shape of the waveform. One finds brief "
+    "episodes from a few seconds of signal; it is fitted on real wake and sleep that were varied, "
+    "given simulated artefacts and spliced together, with labels derived from the splicing. The "
+    "other is fitted on staged 30 s epochs, compares each with the person's own range, and "
+    "corrects the first one's bias. Blinks, muscle bursts and skin responses count for wake, by "
+    "fixed weights. A hidden Markov chain smooths the sum into a probability each second."
 )
 _EVALUATION = (
-    f"The figures on {HELD_OUT} are from the shipped model. Nothing was fitted on that set and no "
-    "setting was searched on it, but it is not a blind test: one earlier design was run on it and "
-    "called most of its wake sleep, and reading those traces led to rebalancing and limiting the "
-    f"second network. The other figures are from {FOLD_COUNT}-fold cross-validation by subject: a "
-    "person's data set neither the weights nor the operating point (at most "
-    f"{FALSE_MICROSLEEPS_PER_HOUR:g} false microsleeps an hour in the other folds' wake) used to "
-    "score them. Features and smoothing were chosen with the same folds, so those figures may be "
-    "a little high. Figures on raw signal count scorable seconds only."
+    f"The figures on {HELD_OUT} are from the shipped model. Nothing was fitted on "
+    "that set and no setting was searched on it, but it is not a blind test: earlier designs were "
+    f"run on it, and their results were read. The other figures are from {FOLD_COUNT}-fold "
+    "cross-validation "
+    "by subject: a person's data set neither the weights nor the operating point (at most "
+    f"{FALSE_MICROSLEEPS_PER_HOUR:g} false episodes an hour in the other folds' wake) used to "
+    "score them. Features and smoothing were chosen on the same people, so those figures may be a "
+    "little high. Figures on raw signal count scorable seconds only."
 )
 _LIMITS = (
     "Not tested on any MWT, on expert-scored microsleeps or on ear EEG. The related task is "
@@ -90,28 +92,31 @@ _LIMITS = (
     "Figures for brief episodes come from spliced signal. Many brief episodes of light sleep are "
     "missed, and episodes under 3 s are seldom found.",
     "Raw light sleep for training comes from two people, both patients of a sleep clinic.",
-    "Quiet wake with little alpha, slow eye movements or a drifting electrode can be called "
+    "Quiet wake with little alpha, slow eye movements or a swaying electrode can be called "
     "sleep, most often with a single channel. Sleep with strong alpha or beta can be called wake.",
-    "Short awakenings within sleep are often missed.",
-    "Light sleep is found more readily within 10 min of clear sleep, so a cropped recording can "
-    "score differently from the whole.",
-    "It does not see the eyes, which the BERN criteria need. The probability ranks seconds; it is "
-    "not calibrated.",
+    "Within 10 min of clear sleep it leans towards sleep: more light sleep is found, and more "
+    "drowsy wake and short awakenings are called sleep.",
+    "Each second is judged against the 90 min around it, so a cropped recording can score "
+    "differently from the whole. Below 96 Hz the fast bands are missing, and it does less well.",
+    "The weights of EOG, EMG and EDA are not fitted, and their benefit is not measured.",
+    "It does not see eye closure, which the BERN criteria need. The probability ranks seconds; it "
+    "is not calibrated.",
     "Fitted on adults. Seizures, abnormal slowing and sedation were not studied.",
 )
 
 
 def make_card(weights: bytes, figures: tuple[Figure, ...]) -> ModelCard:
     return ModelCard(
-        name=NAME,
+        name=DEFAULT_MODEL,
         version=VERSION,
         evidence=Evidence.RELATED_TASK,
         purpose="Proposes microsleep and sleep, second by second, for a person to review.",
-        channels="One or more EEG channels at 50 Hz or more, in any unit and at any gain.",
+        channels="One or more EEG channels at 50 Hz or more, in any unit and at any gain. EOG, "
+        "EMG and EDA are used if they are there.",
         method=_METHOD,
         evaluation=_EVALUATION,
-        training_data=_TRAINING_DATA,
-        test_data=_TEST_DATA,
+        training_data=TRAINING_DATA,
+        test_data=TEST_DATA,
         figures=figures,
         limits=_LIMITS,
         rebuild_command="auricle train microsleep FOLDER -o OUT",

@@ -5,16 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from zipfile import BadZipFile
 
 import edfio
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Channel, Recording, Role, Segment
-from signal_engine.microsleep.features.sustained import EPOCH_S, band_powers
-from signal_engine.preprocessing import whole_seconds
-from signal_engine.quality import CheckedSpectra, check_eeg
+from signal_engine.microsleep.features.sustained import EPOCH_S, Table, describe, describe_windows
+from signal_engine.microsleep.fingerprints import fingerprint_of
+from signal_engine.microsleep.learning.labels import LabelledRecording, State
+from signal_engine.preprocessing import frames_by_second, whole_seconds
+from signal_engine.quality.eeg import CheckedSpectra, check_eeg
+from signal_engine.quality.frames import EEG_BAND, check_frames
 
 TABLE = "sleepedf-features"
 NIGHTS = "ucddb-epochs"
@@ -22,6 +27,7 @@ DAYTIME = "sleepedf-daytime-wake"
 RESTING = "eegmat-rest"
 BASELINES = "eegmmidb-baseline"
 HELD_OUT = "dreams-excerpts"
+SPOILT = "wake with simulated artefacts"
 
 WAKE = "W"
 SLEEP_STAGES = ("N1", "N2", "N3", "REM")
@@ -36,11 +42,19 @@ _PATTERNS = {
     BASELINES: "*.edf",
     HELD_OUT: "*.edf",
 }
-# The table's own ratios and entropies are biased by a guard constant; these columns are not.
-_TABLE_COLUMNS = (
+# The table's ratios and spectral entropy are biased by a guard constant; these columns are not.
+_BAND_COLUMNS = (
     *(f"{level}_energy" for level in ("D5", "D4", "D3", "D2")),
     *(f"rel_{name}" for name in ("delta", "theta", "alpha")),
 )
+_FAST_COLUMNS = ("D1_energy", "rel_gamma", "rel_beta")
+_COEFFICIENTS_BY_COLUMN = {
+    "D5_entropy": 100,
+    "D4_entropy": 194,
+    "D3_entropy": 381,
+    "D2_entropy": 755,
+    "D1_entropy": 1503,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +65,42 @@ class RawRecord:
     subject: str
     recording: Recording
     stages: NDArray[np.str_]
+    fingerprint: str = ""
+
+    def labelled(self) -> LabelledRecording:
+        states = np.zeros(len(self.stages), np.uint8)
+        for stage in (WAKE, *SLEEP_STAGES):
+            states[self.stages == stage] = State[stage.removesuffix("EM")]
+        name = f"{self.source} {self.subject}"
+        return LabelledRecording(name, self.subject, self.fingerprint, self.recording, states)
 
     @cached_property
     def spectra(self) -> tuple[CheckedSpectra, ...]:
-        return tuple(check_eeg(each, len(self.stages)) for each in self.recording.channels)
+        return tuple(
+            check_eeg(each, len(self.stages)) for each in self.recording.channels_of(Role.EEG)
+        )
+
+    @cached_property
+    def transforms(self) -> tuple[NDArray[np.complex64], ...]:
+        """Each channel's frames as `spectra` has their power, but with their phase."""
+        transforms = []
+        for channel, spectra in zip(self.recording.channels, self.spectra, strict=True):
+            transform = np.zeros(spectra.power.shape, np.complex64)
+            for frames in frames_by_second(channel):
+                transform[frames.seconds] = check_frames(frames.samples).transform[
+                    :, : EEG_BAND.stop
+                ]
+            transforms.append(transform * np.sqrt(spectra.power[:, EEG_BAND].sum(axis=1))[:, None])
+        return tuple(transforms)
 
 
 @dataclass(frozen=True, eq=False)
 class EpochRecord:
-    """One channel as 30 s epochs in time order; `bands` has the columns of `band_powers`."""
+    """One channel as 30 s epochs in time order; `described` is as `describe` gives it."""
 
     source: str
     subject: str
-    bands: NDArray[np.float64]
+    described: Table
     stages: NDArray[np.str_]
 
     @property
@@ -79,12 +116,28 @@ class Corpus:
 
     raw: tuple[RawRecord, ...]
     table: tuple[EpochRecord, ...]
+    fingerprints: tuple[str, ...] = ()  # of the files that were read
 
     def of_subjects(self, subjects: set[str]) -> "Corpus":
         return Corpus(
             tuple(each for each in self.raw if each.subject in subjects),
             tuple(each for each in self.table if each.subject in subjects),
         )
+
+
+def holds_public_sets(folder: Path) -> bool:
+    return any(_files(folder, name) for name in (TABLE, NIGHTS, DAYTIME))
+
+
+def read_arrays(path: Path) -> RawRecord | EpochRecord | None:
+    """One NPZ file of any of the sets, known by its keys."""
+    try:
+        with np.load(path) as stored:
+            keys = set(stored)
+        read = read_table if "features" in keys else _read_night if "x" in keys else _read_daytime
+        return read(path)
+    except (OSError, ValueError, KeyError, IndexError, TypeError, EOFError, BadZipFile) as error:
+        raise InputError("It is not in the layout of any of the public data sets.") from error
 
 
 def require_sets(folder: Path) -> None:
@@ -100,8 +153,9 @@ def read_corpus(folder: Path) -> Corpus:
         *(_read_awake_edf(RESTING, path.stem, path) for path in _files(folder, RESTING)),
         *(_read_awake_edf(BASELINES, path.stem[:4], path) for path in _files(folder, BASELINES)),
     )
-    table = map(_read_table, _files(folder, TABLE))
-    return Corpus(raw, tuple(each for each in table if each is not None))
+    table = map(read_table, _files(folder, TABLE))
+    paths = (path for name in _PATTERNS if name != HELD_OUT for path in _files(folder, name))
+    return Corpus(raw, tuple(filter(None, table)), tuple(map(fingerprint_of, paths)))
 
 
 def read_held_out(folder: Path) -> tuple[RawRecord, ...]:
@@ -109,34 +163,46 @@ def read_held_out(folder: Path) -> tuple[RawRecord, ...]:
     return tuple(map(_read_staged_edf, _files(folder, HELD_OUT)))
 
 
+def clear_wake(stages: NDArray[np.str_]) -> NDArray[np.bool_]:
+    """Wake at least a minute from sleep: an epoch scored wake may hold 15 s of sleep."""
+    near_sleep = ndimage.maximum_filter1d(np.isin(stages, SLEEP_STAGES), 4 * EPOCH_S + 1)
+    return np.asarray((stages == WAKE) & ~near_sleep)
+
+
 def as_epochs(record: RawRecord) -> Iterator[EpochRecord]:
     """Reduce each channel to the form of the table, leaving out mostly unscorable epochs."""
     end = len(record.stages) // EPOCH_S * EPOCH_S
     for spectra in record.spectra:
-        totals = band_powers(spectra.power[:end]).reshape(end // EPOCH_S, EPOCH_S, -1).sum(axis=1)
-        counts = spectra.scorable[:end].reshape(-1, EPOCH_S).sum(axis=1)
-        kept = counts > EPOCH_S / 2
-        if kept.any():
-            bands, stages = totals[kept] / counts[kept, None], record.stages[:end:EPOCH_S][kept]
-            yield EpochRecord(record.source, record.subject, bands, stages)
+        kept = np.flatnonzero(spectra.scorable[:end].reshape(-1, EPOCH_S).mean(axis=1) > 0.5)
+        if len(kept):
+            described = describe_windows(spectra, kept * EPOCH_S + EPOCH_S // 2)
+            yield EpochRecord(
+                record.source, record.subject, described, record.stages[kept * EPOCH_S]
+            )
 
 
 def _files(folder: Path, name: str) -> list[Path]:
     return sorted((folder / name).glob(_PATTERNS[name]))
 
 
-def _read_table(path: Path) -> EpochRecord | None:
+def read_table(path: Path) -> EpochRecord | None:
+    """Labels that may be shifted become `UNSTAGED`; a night without sound ones is None."""
     with np.load(path) as stored:
-        names = stored["feature_names"].tolist()
-        bands = stored["features"][:, [names.index(each) for each in _TABLE_COLUMNS]]
-        record = EpochRecord(TABLE, str(stored["subject"]), bands.astype(float), stored["stage"])
-        if stored["alignment"] != "unchecked":
-            return record
+        columns = dict(zip(stored["feature_names"].tolist(), stored["features"].T, strict=True))
+        subject, stages, alignment = str(stored["subject"]), stored["stage"], stored["alignment"]
+    bands, fast, entropy = (
+        np.stack([columns[name] for name in names], axis=1)
+        for names in (_BAND_COLUMNS, _FAST_COLUMNS, _COEFFICIENTS_BY_COLUMN)
+    )
+    burstiness = np.log(list(_COEFFICIENTS_BY_COLUMN.values())) - entropy
+    record = EpochRecord(TABLE, subject, describe(bands, burstiness, fast), stages)
+    if alignment != "unchecked":
+        return record
     # Unchecked labels run early as the night goes on; only the cassette nights' start is sound.
-    if not record.subject.startswith("SC"):
+    if not subject.startswith("SC"):
         return None
-    sound = slice(record.near_onset.stop)
-    return EpochRecord(TABLE, record.subject, record.bands[sound], record.stages[sound])
+    stages[record.near_onset.stop :] = UNSTAGED
+    return record
 
 
 def _read_night(path: Path) -> RawRecord:
@@ -148,7 +214,9 @@ def _read_night(path: Path) -> RawRecord:
         )
         channel = Channel("EEG", Role.EEG, "", float(stored["fs"]), stored["x"].ravel(), segments)
         stages = np.repeat(stored["hypnogram"][: epochs[-1] + 1], EPOCH_S)
-        return RawRecord(NIGHTS, str(stored["subject"]), Recording((channel,)), stages)
+        return RawRecord(
+            NIGHTS, str(stored["subject"]), Recording((channel,)), stages, fingerprint_of(path)
+        )
 
 
 def _read_daytime(path: Path) -> RawRecord:
@@ -156,19 +224,20 @@ def _read_daytime(path: Path) -> RawRecord:
         channel = Channel.from_array(
             stored["counts"], rate_hz=float(stored["fs"]), label="EEG", role=Role.EEG
         )
-        return _awake(DAYTIME, str(stored["subject"]), Recording((channel,)))
+        return _awake(DAYTIME, str(stored["subject"]), Recording((channel,)), path)
 
 
 def _read_awake_edf(source: str, subject: str, path: Path) -> RawRecord:
-    return _awake(source, subject, _read_eeg(path))
+    return _awake(source, subject, _read_edf(path), path)
 
 
-def _awake(source: str, subject: str, recording: Recording) -> RawRecord:
-    return RawRecord(source, subject, recording, np.full(whole_seconds(recording.duration_s), WAKE))
+def _awake(source: str, subject: str, recording: Recording, path: Path) -> RawRecord:
+    stages = np.full(whole_seconds(recording.duration_s), WAKE)
+    return RawRecord(source, subject, recording, stages, fingerprint_of(path))
 
 
 def _read_staged_edf(path: Path) -> RawRecord:
-    recording = _read_eeg(path)
+    recording = _read_edf(path)
     stages = np.full(whole_seconds(recording.duration_s), UNSTAGED, "U3")
     with path.with_suffix(".events.tsv").open(encoding="utf-8", newline="") as table:
         for row in csv.DictReader(table, delimiter="\t"):
@@ -177,13 +246,15 @@ def _read_staged_edf(path: Path) -> RawRecord:
     return RawRecord(HELD_OUT, path.stem, recording, stages)
 
 
-def _read_eeg(path: Path) -> Recording:
+def _read_edf(path: Path) -> Recording:
     return Recording(
         tuple(
             Channel.from_array(
-                each.data, rate_hz=each.sampling_frequency, label=each.label, role=Role.EEG
+                each.data,
+                rate_hz=each.sampling_frequency,
+                label=each.label,
+                role=Role.EOG if "EOG" in each.label else Role.EEG,
             )
             for each in edfio.read_edf(path).signals
-            if "EOG" not in each.label
         )
     )

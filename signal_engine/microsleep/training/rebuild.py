@@ -1,16 +1,37 @@
 """The whole rebuild: read, cross-validate, fit, evaluate, write."""
 
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import deepcopy
 from pathlib import Path
 
+import onnx
+
 from signal_engine.core.errors import InputError
-from signal_engine.core.model_card import ModelCard
-from signal_engine.microsleep.model import CARD_FILE, WEIGHTS_FILE, Model
+from signal_engine.core.model import Model, make_model_folder, shipped_model
+from signal_engine.core.model_card import Figure, ModelCard
+from signal_engine.microsleep.layouts import BRIEF, CONTEXT, SUSTAINED
+from signal_engine.microsleep.model import DEFAULT_MODEL
+from signal_engine.microsleep.networks import Networks
+from signal_engine.microsleep.onnx_writing import serialise
+from signal_engine.microsleep.perceptron import to_onnx
 from signal_engine.microsleep.training.card import make_card
-from signal_engine.microsleep.training.datasets import read_corpus, read_held_out, require_sets
-from signal_engine.microsleep.training.evaluation import cross_validated_figures, held_out_figures
-from signal_engine.microsleep.training.fitting import cross_validate, fit_networks
+from signal_engine.microsleep.training.datasets import (
+    EpochRecord,
+    read_corpus,
+    read_held_out,
+    require_sets,
+)
+from signal_engine.microsleep.training.evaluation import (
+    cross_validated_figures,
+    held_out_figures,
+    onset_figures,
+)
+from signal_engine.microsleep.training.fitting import (
+    FOLD_COUNT,
+    cross_validate,
+    fit_networks,
+    fit_sustained,
+)
 
 
 def train(data_folder: Path, output_folder: Path, *, report: Callable[[str], None]) -> ModelCard:
@@ -20,7 +41,14 @@ def train(data_folder: Path, output_folder: Path, *, report: Callable[[str], Non
     give the same bytes.
     """
     require_sets(data_folder)
-    _make_folder(output_folder)
+    make_model_folder(output_folder)
+    model = rebuild(data_folder, report)
+    model.write(output_folder)
+    return model.card
+
+
+def rebuild(data_folder: Path, report: Callable[[str], None]) -> Model:
+    require_sets(data_folder)
     report("Reading the training sets")
     corpus = read_corpus(data_folder)
     folds, offset = cross_validate(corpus, report)
@@ -28,18 +56,23 @@ def train(data_folder: Path, output_folder: Path, *, report: Callable[[str], Non
     weights = fit_networks(corpus).to_onnx(offset)
     report("Evaluating")
     figures = (
-        *held_out_figures(read_held_out(data_folder), Model(weights)),
+        *held_out_figures(read_held_out(data_folder), Networks(weights)),
         *cross_validated_figures(folds),
     )
-    card = make_card(weights, figures)
-    (output_folder / WEIGHTS_FILE).write_bytes(weights)
-    text = json.dumps(card.to_dict(), indent=2, ensure_ascii=False)
-    (output_folder / CARD_FILE).write_text(text + "\n", encoding="utf-8")
-    return card
+    return Model(weights, make_card(weights, figures))
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write the model to {folder}: {error.strerror}.") from error
+def cross_validate_table(nights: Sequence[EpochRecord]) -> list[Figure]:
+    """The sustained network, fitted on the feature table alone and tested on unseen subjects."""
+    subjects = sorted({each.subject for each in nights})
+    if len(subjects) < FOLD_COUNT:
+        raise InputError(f"Cross-validation needs {FOLD_COUNT} subjects, not {len(subjects)}.")
+    default = onnx.load_from_string(shipped_model(DEFAULT_MODEL).weights)
+    brief = onnx.utils.Extractor(default).extract_model([BRIEF], [CONTEXT.output_of(BRIEF)])
+    tested = []
+    for fold in range(FOLD_COUNT):
+        unseen = subjects[fold::FOLD_COUNT]
+        fitted = fit_sustained([each for each in nights if each.subject not in unseen])
+        networks = Networks(serialise(to_onnx({SUSTAINED: fitted}, beside=deepcopy(brief.graph))))
+        tested += [(each, networks) for each in nights if each.subject in unseen]
+    return list(onset_figures(tested))

@@ -11,30 +11,33 @@ from signal_engine.core.recording import Channel, Recording, Role, Span
 from signal_engine.microsleep.training.datasets import DAYTIME, RESTING, WAKE, Corpus, RawRecord
 from signal_engine.preprocessing import runs_of
 
-SHORTEST_S, LONGEST_S = 5, 10
-SPACING_S = 60
+BRIEF_S, LASTING_S = range(5, 11), range(60, 61)
+LEAST_WAKE_BETWEEN_S = 50
 LONGEST_HOST_S = 1800
 _MARGIN_S = 4  # lets the filters settle either side of a piece
 
 
-def spliced_records(corpus: Corpus, stage: str) -> Iterator[RawRecord]:
-    """Each channel of daytime or resting wake, with sleep of `stage` from `corpus` every minute."""
+def spliced_records(corpus: Corpus, stage: str, lengths_s: range = BRIEF_S) -> Iterator[RawRecord]:
+    """Each channel of daytime or resting wake, with sleep of `stage` from `corpus` set into it."""
     donors = [
         (record.recording.channels[0], run)
         for record in corpus.raw
         for run in runs_of((record.stages == stage) & record.spectra[0].scorable)
-        if run.stop - run.start > LONGEST_S + 2 * _MARGIN_S
+        if run.stop - run.start > lengths_s[-1] + 2 * _MARGIN_S
     ]
     random = np.random.default_rng(0)
     for host in corpus.raw:
         if donors and host.source in (DAYTIME, RESTING):
             for channel in host.recording.channels:
-                recording, asleep = _splice(channel, donors, random)
+                recording, asleep = _splice(channel, donors, lengths_s, random)
                 yield RawRecord(host.source, host.subject, recording, np.where(asleep, stage, WAKE))
 
 
 def _splice(
-    host: Channel, donors: list[tuple[Channel, slice]], random: np.random.Generator
+    host: Channel,
+    donors: list[tuple[Channel, slice]],
+    lengths_s: range,
+    random: np.random.Generator,
 ) -> tuple[Recording, NDArray[np.bool_]]:
     """The sleep is scaled to the wake's amplitude, so that only its spectrum gives it away."""
     rate = round(host.rate_hz)
@@ -42,8 +45,9 @@ def _splice(
     samples = _without_drift(np.asarray(host.samples[: duration_s * rate], np.float64), rate)
     amplitude = np.median(samples.reshape(-1, rate).std(axis=1))
     asleep = np.zeros(duration_s, bool)
-    for onset in range(SPACING_S // 2, duration_s - SPACING_S // 2, SPACING_S):
-        length_s = int(random.integers(SHORTEST_S, LONGEST_S + 1))
+    spacing_s = lengths_s[-1] + max(LEAST_WAKE_BETWEEN_S, 2 * lengths_s[-1])
+    for onset in range(spacing_s // 2, duration_s - spacing_s // 2, spacing_s):
+        length_s = int(random.integers(lengths_s.start, lengths_s.stop))
         piece = _piece(*donors[random.integers(len(donors))], length_s, rate, random)
         piece *= amplitude / np.median(piece.reshape(-1, rate).std(axis=1))
         samples[onset * rate : (onset + length_s) * rate] = piece

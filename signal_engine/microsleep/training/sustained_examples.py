@@ -5,36 +5,51 @@ network thereby learns how far to trust surroundings that may be in either state
 """
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from signal_engine.microsleep.features.sustained import describe, in_context
+from signal_engine.microsleep.features.sustained import (
+    BURSTINESS,
+    FAST,
+    SPECTRUM,
+    Table,
+    describe_spectrum,
+    in_context,
+)
+from signal_engine.microsleep.perceptron import Examples
 from signal_engine.microsleep.training.datasets import (
     DAYTIME,
     NIGHTS,
     RESTING,
+    SLEEP_STAGES,
+    SPOILT,
     TABLE,
+    UNSTAGED,
     WAKE,
-    Corpus,
     EpochRecord,
-    as_epochs,
 )
-from signal_engine.microsleep.training.network import Examples
 
-CROPS_BY_SOURCE = {TABLE: 4000, NIGHTS: 1200, DAYTIME: 150, RESTING: 500}
+CROPS_BY_SOURCE = {TABLE: 4000, NIGHTS: 1200, DAYTIME: 150, RESTING: 500, SPOILT: 700}
 EPOCHS_PER_STATE = 20
 EPOCHS_FROM_ONE_STATE = 4
 LONGEST_CROP_EPOCHS = 120
 FULL_CROP_SHARE = 0.7
 TILT_SD = 0.35
+CALMED_SHARE = 0.4
+STRETCHED_SHARE = 0.9
+STRETCH_SD = 0.5
+NARROW_SHARE = 0.25
+STEADY_BURSTINESS = -0.3  # the logarithm of steady noise's
 
 # Each group's share of the loss. Wake and sleep weigh the same, and sleep onset counts most.
 GROUP_WEIGHTS = {
-    (TABLE, WAKE): 3.2,
-    (NIGHTS, WAKE): 1.3,
+    (TABLE, WAKE): 3.0,
+    (NIGHTS, WAKE): 1.1,
     (DAYTIME, WAKE): 0.25,
     (RESTING, WAKE): 0.25,
+    (SPOILT, WAKE): 0.5,
     (TABLE, "N1"): 2.3,
     (TABLE, "N2"): 1.0,
     (TABLE, "N3"): 0.2,
@@ -46,17 +61,18 @@ GROUP_WEIGHTS = {
 }
 
 
-def sustained_examples(corpus: Corpus, random: np.random.Generator) -> Examples:
-    records = [*corpus.table, *(each for raw in corpus.raw for each in as_epochs(raw))]
+def sustained_examples(records: Sequence[EpochRecord], random: np.random.Generator) -> Examples:
     rows, groups = [], []
     for source, count in CROPS_BY_SOURCE.items():
         pool = [each for each in records if each.source == source]
+        if not pool:
+            continue
         # Long records are drawn more often, but not so much that a few people dominate.
-        chances = np.sqrt([len(each.stages) for each in pool])
+        chances = np.sqrt([np.sum(each.stages != UNSTAGED) for each in pool])
         for index in random.choice(len(pool), count, p=chances / chances.sum()):
             record = pool[index]
             crop = _random_crop(record, random)
-            described = describe(record.bands[crop]) + _random_colour(random)
+            described = _vary(record.described[crop], random)
             chosen = _balanced_choice(record.stages[crop], random)
             rows.append(in_context(described)[chosen])
             groups += [(source, stage) for stage in record.stages[crop][chosen].tolist()]
@@ -73,20 +89,31 @@ def _random_crop(record: EpochRecord, random: np.random.Generator) -> slice:
     if random.random() > FULL_CROP_SHARE:
         length = round(np.exp(random.uniform(np.log(2), np.log(LONGEST_CROP_EPOCHS))))
     around_onset = record.source == TABLE and random.random() < 0.5
-    centre = random.choice(np.arange(count)[record.near_onset if around_onset else slice(None)])
+    staged = np.flatnonzero(record.stages != UNSTAGED)
+    centre = random.choice(np.arange(count)[record.near_onset] if around_onset else staged)
     start = max(0, min(int(centre) - length // 2, count - length))
     return slice(start, start + length)
 
 
 def _balanced_choice(stages: NDArray[np.str_], random: np.random.Generator) -> NDArray[np.int64]:
     """As much wake as sleep, or the network would learn that anything amid sleep is sleep."""
-    states = (np.flatnonzero(stages == WAKE), np.flatnonzero(stages != WAKE))
+    states = (np.flatnonzero(stages == WAKE), np.flatnonzero(np.isin(stages, SLEEP_STAGES)))
     if not all(map(len, states)):
         return random.integers(len(stages), size=EPOCHS_FROM_ONE_STATE)
     return np.concatenate([random.choice(each, EPOCHS_PER_STATE) for each in states])
 
 
-def _random_colour(random: np.random.Generator) -> NDArray[np.float64]:
-    """What another electrode site or amplifier might do to the described spectrum."""
+def _vary(described: Table, random: np.random.Generator) -> Table:
+    """What another person, electrode site, amplifier or sampling rate might give."""
+    varied = described.copy()
     octaves = np.array([[-2.0, -1.0, 0.0, 1.0, -2.5, -0.6, 0.2]])
-    return describe(np.exp(octaves * random.normal(0, TILT_SD)))
+    varied[:, SPECTRUM] += describe_spectrum(np.exp(octaves * random.normal(0, TILT_SD)))
+    if random.random() < CALMED_SHARE:  # the table is frontal; further back there are no blinks
+        slowest = varied[:, BURSTINESS][:, :2]
+        slowest += (STEADY_BURSTINESS - slowest) * random.random()
+    if random.random() < STRETCHED_SHARE:
+        mean = varied.mean(axis=0)
+        varied[:] = mean + (varied - mean) * np.exp(random.normal(0, STRETCH_SD, len(mean)))
+    if random.random() < NARROW_SHARE:
+        varied[:, FAST] = 0
+    return varied

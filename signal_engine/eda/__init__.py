@@ -1,0 +1,1 @@
+"""Skin conductance: its slow level, and the responses that ride on it."""

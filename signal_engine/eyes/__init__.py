@@ -1,0 +1,1 @@
+"""What the eyes do, from EOG."""
