@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from signal_engine.core.recording import Span
 
 RATE_HZ = 200
+EQUIPMENT_CODE = "Auricle_simulator"
 _RANGE_UV = (-1000.0, 1000.0)
 _TRANSITION_S = 0.8
 
@@ -58,7 +59,7 @@ def write_trial(path: Path, script: TrialScript, *, seed: int, start: datetime) 
         )
         for label, values in simulate_trial(script, seed=seed).items()
     ]
-    about = edfio.Recording(startdate=start.date(), equipment_code="Auricle_simulator")
+    about = edfio.Recording(startdate=start.date(), equipment_code=EQUIPMENT_CODE)
     at_s = script.lights_out_s
     notes = [] if at_s is None else [edfio.EdfAnnotation(at_s, None, "Lights off")]
     edfio.Edf(signals, recording=about, starttime=start.time(), annotations=notes).write(path)

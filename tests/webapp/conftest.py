@@ -7,6 +7,7 @@ from django.test import Client
 from tests.recordings import START, trial_file
 from tests.webapp.calls import PASSWORD
 from webapp.accounts.services import user_create
+from webapp.cli import main
 from webapp.config.home import Home
 from webapp.imports.intake import Arrival, read_arrival
 from webapp.jobs.execution import execute
@@ -106,3 +107,17 @@ def coordinator(lab):
 @pytest.fixture
 def admin(lab):
     return lab.client("admin")
+
+
+@pytest.fixture
+def run(capsys):
+    """The `auricle` program, in this process: gives its status, output and errors."""
+
+    def call(*arguments):
+        try:
+            status = main([str(each) for each in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call

@@ -11,19 +11,9 @@ from tests.bridge.edf_files import timed
 from tests.conftest import REPOSITORY
 from tests.recordings import noise_file
 from tests.site import auricle
-from webapp.cli import inspect, main
+from webapp.cli import inspect
 
-
-@pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        try:
-            status = main([str(each) for each in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
+pytestmark = pytest.mark.any_database
 
 
 def test_inspect_gives_the_documented_keys(run, tmp_path):
@@ -66,7 +56,7 @@ def test_analyze_needs_no_data_folder_and_gives_the_documented_keys(edf, tmp_pat
     assert (done.returncode, done.stderr, first) == (0, "", second)
     assert {"file", "events", "summary", "model", "warnings"} <= set(first)
     assert set(first["model"]) == {"name", "version", "evidence"}
-    assert set(first["events"][-1]) == {"onset_s", "duration_s", "label", "confidence", "channels"}
+    assert set(first["events"][-1]) >= {"onset_s", "duration_s", "label", "confidence", "channels"}
     assert first["events"][-1]["label"] == "sleep"
     assert len(first["series"]["sleep_probability"]["values"]) == 240
     assert not (tmp_path / "unused").exists()
@@ -84,6 +74,19 @@ def test_options_choose_channels_and_roles(run, edf, tmp_path):
     assert one["events"][-1]["channels"] == ["EEG C4-M1"]
     assert "--role LABEL=ROLE" in run("analyze", "microsleep", unnamed)[2]
     assert "unscorable" in run("analyze", "microsleep", "--role", "In 1=EEG", unnamed)[1]
+
+
+def test_quality_is_an_analysis_of_every_channel(run, tmp_path):
+    noise = noise_file(tmp_path / "noise.edf")
+    report = json.loads(run("analyze", "quality", "--json", noise)[1])
+
+    assert [(x["label"], x["reason"], x["duration_s"]) for x in report["events"]] == [
+        ("unscorable", "noise", 60)
+    ]
+    assert report["quality"] == [
+        {"channel": "EEG Cz", "scorable_share": 0, "fault_shares": {"noise": 1}}
+    ]
+    assert "noise 100.0%" in run("analyze", "quality", noise)[1]
 
 
 def test_missing_rate_names_its_flag_and_the_flag_also_corrects(run, edf, tmp_path):
@@ -112,6 +115,13 @@ def test_refused_file_does_not_stop_the_others(run, edf, tmp_path):
         (["analyze", "dreams"], "invalid choice"),
         (["analyze", "microsleep", "--threshold", "9"], "from 0.05"),
         (["analyze", "microsleep", "--channel", "Oz"], "the file has EEG O1-M2"),
+        (["analyze", "microsleep", "--model", "best"], "one of microsleep-eeg"),
+        (["analyze", "microsleep", "--model", __file__], "not an ONNX model"),
+        (["train", "microsleep"], "is not a folder"),
+        (["train", "microsleep", "--epoch-s", "3"], "needs --method wake-cascade or"),
+        (["train", "microsleep", "--method", "wake-network", "--width", "0"], "from 4 to 128"),
+        (["evaluate", "microsleep", "--subject", "("], "not a regular expression"),
+        (["evaluate", "microsleep", "--within", "holdout"], "needs --method"),
         (["analyze", "microsleep", "--role", "Oz"], "write LABEL=ROLE"),
     ],
 )

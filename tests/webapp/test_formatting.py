@@ -2,6 +2,8 @@ import pytest
 
 from webapp.common import formatting
 
+pytestmark = pytest.mark.any_database
+
 
 @pytest.mark.parametrize(
     ("name", "value", "text"),

@@ -1,8 +1,10 @@
 """Measures a step in a fresh process, so that its peak memory is its own."""
 
+import gc
 import resource
+import statistics
 import sys
-import time
+import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -21,16 +23,15 @@ class Cost:
     peak_mb: float
 
 
-def measure(step: Step) -> Cost:
+def measure(step: Step, rounds: int = 1) -> Cost:
+    """The time is the median of `rounds`."""
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(_measure_here, step).result()
+        return process.submit(_measure_here, step, rounds).result()
 
 
-def _measure_here(step: Step) -> Cost:
-    work = step()
-    started = time.perf_counter()
-    work()
-    return Cost(time.perf_counter() - started, _peak_bytes() / 1e6)
+def _measure_here(step: Step, rounds: int) -> Cost:
+    times_s = timeit.repeat(step(), "gc.enable()", repeat=rounds, number=1, globals={"gc": gc})
+    return Cost(statistics.median(times_s), _peak_bytes() / 1e6)
 
 
 def _peak_bytes() -> int:

@@ -52,7 +52,14 @@ def read_bern(path: Path) -> Recording:
         notes.add(f"The file lacks {', '.join(absent)}.")
     channels = tuple(_channel(name, vectors[name], rate_hz) for name in names)
     annotations = tuple(_annotations(vectors, rate_hz, notes))
-    return Recording(channels, annotations=annotations, format="Bern MAT", warnings=tuple(notes))
+    labelled = max((len(vectors.get(name, ())) for name in _SIGNAL_BY_LABELS), default=0)
+    return Recording(
+        channels,
+        annotations=annotations,
+        format="Bern MAT",
+        warnings=tuple(notes),
+        scored_duration_s=labelled / rate_hz or None,
+    )
 
 
 def _rate_hz(vectors: Arrays, notes: Notes) -> float:
