@@ -45,13 +45,13 @@
   par(card.evaluation)
   let baselines = card.figures.map(each => each.baseline).dedup().join("; ")
   let measure(each) = box[#each.measure *#two-places(each.value)* (#two-places(each.baseline_value))]
-  data-table(
+  if card.figures.len() > 0 { data-table(
     columns: (2fr, 3fr),
     ("Tested on", [Result (and that of the trivial rule “#baselines”)]),
     card.figures.map(each => each.data).dedup().map(data => (
       data, card.figures.filter(each => each.data == data).map(measure).join("; "),
     )),
-  )
+  ) }
 }
 
 #let report(data, body) = {

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import resume, wcag_violations
 
-NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv)$|/original/$")
+NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv|onnx|json)$|/original/$")
 
 
 @pytest.fixture(autouse=True)

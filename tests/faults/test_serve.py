@@ -131,4 +131,5 @@ def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(tmp_pat
         api = demo.start().api("monitor", passwords["monitor"])
         assert len(api.rows("recordings/")) == recordings
         assert len(api.rows("runs/")) == recordings - 1
-        assert Counter(each["status"] for each in api.rows("reviews/")) == {"final": 4, "open": 4}
+        assert Counter(each["status"] for each in api.rows("reviews/")) == {"final": 12, "open": 4}
+        assert len(api.rows("trainings/")) == 1

@@ -3,7 +3,7 @@
 PASSWORD = "a-long-test-password"
 
 
-def post(client, url, method="post", **fields):
+def post(client, url, method="post", /, **fields):
     return getattr(client, method)(url, fields, content_type="application/json")
 
 

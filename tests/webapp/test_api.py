@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from tests.recordings import scoring_file, trial_file
 from tests.webapp.calls import patch, post
+from tests.webapp.learning_steps import kept_model
 from tests.webapp.reviewing import start, submit
 from webapp.imports.profiles import profile_keep
 from webapp.studies.models import Session, Subject
@@ -77,8 +78,10 @@ def test_odd_values_never_crash(lab, admin, edf, value):
 def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
     pages = ["study", "studies:subjects", "studies:sessions", "recordings:list", "studies:trail"]
     pages += ["review:list", "review:study_agreement"]
+    pages += [f"learning:{name}" for name in ("models", "trainings", "training_create")]
     api = ["subjects", "sessions", "recordings", "runs", "jobs", "mwt/trials", "audit-entries"]
     api += ["annotation-sets", "uploads", "device-profiles", "reviews", "assignments", "mwt/log"]
+    api += ["study-models", "activations", "trainings"]
     urls = [
         "/",
         "/queue/",
@@ -101,6 +104,12 @@ def test_lists_take_no_more_queries_as_they_grow(lab, admin, tmp_path):
         done = start(lab, recording, "verify", ["scorer"], verifier="clinician")
         for name in ("scorer", "clinician"):
             submit(lab, done, name)
+        model = {
+            "study": lab.study.pk,
+            "model": kept_model(lab, f"wake-cascade-{1 + 2 * number}s").pk,
+        }
+        post(admin, "/api/v1/activations/", reason="Better", **model)
+        post(admin, "/api/v1/trainings/test/", **model)
         other = trial_file(tmp_path / f"other-{number}.edf", duration_s=20, seed=10 + number)
         start(lab, lab.confirmed(other, session), "independent", ["admin"])
         counts = {}

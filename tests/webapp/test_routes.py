@@ -8,9 +8,11 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.recordings import scoring_file, trial_file
+from tests.webapp.learning_steps import kept_model
 from tests.webapp.reviewing import part, start, submit
 from tests.webapp.route_table import CALLS, OPEN_ROUTES, SIGNED_IN
 from webapp.accounts.services import token_issue
+from webapp.analysis.model_registry import model_activate
 from webapp.analysis.models import Label
 from webapp.analysis.services import run_start
 from webapp.audit.models import AuditEntry
@@ -18,6 +20,7 @@ from webapp.imports.models import Upload
 from webapp.imports.profiles import profile_keep
 from webapp.imports.uploads import upload_begin
 from webapp.jobs.services import job_cancel
+from webapp.learning import trainings
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtProtocol
 from webapp.studies.models import Session
 from webapp.studies.services import identity_enter
@@ -62,7 +65,12 @@ def rows(lab, edf):
     spare, open_one, final_one = (lab.confirmed(each, earlier) for each in files)
     review = start(lab, open_one, "independent", ["scorer", "scorer2"], adjudicator="clinician")
     final = start(lab, final_one, "independent", ["scorer"])
-    submit(lab, final, "scorer")
+    chosen = {
+        "study": lab.study,
+        "model": kept_model(lab, "wake-network-5s"),
+        "user": lab.users["admin"],
+    }
+    training = trainings.testing_start(annotation_sets=[submit(lab, final, "scorer")], **chosen)
     row = {"channel": "EEG O1-M2", "reference": None, "is_against_average": False, "role": None}
     row |= {"high_pass_hz": None, "low_pass_hz": None, "per_mm": None}
     return {
@@ -70,6 +78,9 @@ def rows(lab, edf):
         "logged": (logged := LoggedTrial(session=lab.session).store(number=1)),
         "note": LoggedMark(trial=logged).store(note="N"),
         "spare": spare,
+        "training": training,
+        "model": chosen["model"],
+        "activation": model_activate(reason="Better", **chosen),
         "review": review,
         "assignment": part(review, "scorer"),
         "submitted": part(final, "scorer"),

@@ -3,9 +3,12 @@ import pytest
 from django.urls import reverse
 
 from device_bridge import read_recording
+from device_bridge.simulators.mwt import TrialScript, write_trial
+from signal_engine import Span
 from signal_engine.registry import ANALYSES
-from tests.recordings import noise_file
+from tests.recordings import START, noise_file
 from tests.webapp.calls import post
+from tests.webapp.reviewing import start
 
 
 def test_run_stores_what_the_engine_finds_and_how(lab, coordinator, edf):
@@ -76,3 +79,26 @@ def test_failed_run_shows_its_reason_where_people_look(lab, coordinator, tmp_pat
     for url in ("/", lab.session.get_absolute_url(), run.get_absolute_url()):
         assert "50 Hz" in coordinator.get(url).text, url
     assert "50 Hz" not in lab.client("monitor").get("/").text
+
+
+def test_a_quality_check_is_shown_by_channel_and_never_taken_for_the_scoring(
+    lab, coordinator, tmp_path
+):
+    script = TrialScript(120, asleep=[Span(90, 30)], electrode_off=[Span(30, 20)])
+    write_trial(path := tmp_path / "off.edf", script, seed=0, start=START)
+    recording = lab.scored(path)
+    scoring = recording.runs.get()
+    coordinator.post(reverse("analysis:run_start", args=[recording.pk, "quality"]))
+    lab.work()
+    check = recording.runs.get(kind="quality")
+
+    for run in (scoring, check):
+        channels = coordinator.get(f"/api/v1/runs/{run.pk}/quality/").json()
+        assert [each["channel"] for each in channels] == ["EEG O1-M2", "EEG C4-M1", "EOG E1-M2"]
+        assert [(x["reason"], x["onset_s"], x["duration_s"]) for x in channels[2]["faults"]] == [
+            ("flat", 30, 20)
+        ]
+        assert "Flat 17 %" in coordinator.get(run.get_absolute_url()).text
+    assert [each.comment for each in scoring.events()] == ["Flat", ""]
+    assert coordinator.get(reverse("viewer:page", args=[recording.pk])).context["run"] == scoring
+    assert start(lab, recording, "correct", ["scorer"]).run == scoring

@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from signal_engine.quality.analysis import fault_events
 from signal_engine.registry import ANALYSES
 from webapp.analysis import annotations, serializers, services
 from webapp.analysis.export import events_download
@@ -69,6 +70,21 @@ class RunViewSet(ReadableViewSet):
         """The run's evenly spaced output, such as the probability of sleep each second."""
         series = self.get_object().series.order_by("name")
         return Response(serializers.SeriesSerializer(series, many=True).data)
+
+    @extend_schema(responses=serializers.QualitySerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def quality(self, request: Request, pk: int) -> Response:
+        """The faults of each channel that the run read."""
+        run = self.get_object()
+        channels = [
+            {
+                "channel": each.label,
+                "scorable_share": each.scorable.mean(),
+                "faults": list(fault_events(each, run.summary["duration_s"])),
+            }
+            for each in (row.to_engine() for row in run.quality.order_by("pk"))
+        ]
+        return Response(serializers.QualitySerializer(channels, many=True).data)
 
 
 class AnnotationSetViewSet(ReadableViewSet, mixins.UpdateModelMixin):

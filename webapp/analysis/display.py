@@ -30,5 +30,7 @@ def parameter_rows(run: Run) -> list[tuple[str, str]]:
 
 
 def channels_used(run: Run) -> list[str]:
+    if read := list(run.quality.order_by("pk").values_list("channel", flat=True)):
+        return read
     pairs = zip(run.recording.channels.all(), run.channel_roles, strict=True)
     return [channel.name for channel, role in pairs if role in run.analysis.roles]

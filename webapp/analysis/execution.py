@@ -1,44 +1,61 @@
 """The job that runs the signal engine and saves what it finds."""
 
-import hashlib
-import json
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from signal_engine.core.model_card import ModelCard
 from signal_engine.core.recording import Recording, Role
 from signal_engine.core.results import Progress, Result
 from webapp.analysis.annotations import annotation_set_create
-from webapp.analysis.models import ModelVersion, Run, Series
+from webapp.analysis.model_registry import card_snapshot
+from webapp.analysis.models import ChannelQuality, Run, Series
 from webapp.jobs.models import Job
+from webapp.recordings import models as recordings
 from webapp.recordings.stores import ensure_store
 
 
 def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
     run = job.run
-    store = ensure_store(run.recording, lambda _share: progress(0), run.time_scale)
-    names = [channel.name for channel in run.recording.channels.all()]
-    described = zip(
-        store.recording.channels, names, run.channel_roles, run.channel_units, strict=True
+    recording = open_signals(
+        run.recording, run.channel_roles, run.channel_units, run.time_scale, progress
     )
-    recording = Recording(
+    model = run.study_model.to_engine() if run.study_model else None
+    return partial(_save, run, run.analysis.run(recording, run.parameters, progress, model))
+
+
+def open_signals(
+    recording: recordings.Recording,
+    roles: Sequence[str],
+    units: Sequence[str],
+    time_scale: float,
+    progress: Progress,
+) -> Recording:
+    """The stored samples, under the names, roles and units that people confirmed."""
+    store = ensure_store(recording, lambda _share: progress(0), time_scale)
+    names = [channel.name for channel in recording.channels.all()]
+    described = zip(store.recording.channels, names, roles, units, strict=True)
+    return Recording(
         tuple(
             replace(each, label=name, role=Role(role), unit=unit)
             for each, name, role, unit in described
         )
     )
-    return partial(_save, run, run.analysis.run(recording, run.parameters, progress))
 
 
 def _save(run: Run, result: Result) -> None:
     run.store(
         method_version=run.analysis.method_version,
-        model=_model_version(result.model),
+        model=card_snapshot(result.model),
         summary=dict(result.summary),
         warnings=list(result.warnings),
     )
-    annotation_set_create(result.events, recording=run.recording, run=run)
+    reasons = (event.reason.capitalize() for event in result.events)
+    annotation_set_create(result.events, reasons, recording=run.recording, run=run)
+    ChannelQuality.objects.bulk_create(
+        ChannelQuality(run=run, channel=each.label, uint8_zlib=zlib.compress(each.faults.tobytes()))
+        for each in result.quality
+    )
     Series.objects.bulk_create(
         Series(
             run=run,
@@ -48,12 +65,3 @@ def _save(run: Run, result: Result) -> None:
         )
         for series in result.series
     )
-
-
-def _model_version(card: ModelCard) -> ModelVersion:
-    text = json.dumps(card.to_dict(), sort_keys=True)
-    version, _ = ModelVersion.objects.get_or_create(
-        card_sha256=hashlib.sha256(text.encode()).hexdigest(),
-        defaults={"card_json": json.loads(text)},
-    )
-    return version

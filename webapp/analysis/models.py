@@ -1,12 +1,16 @@
+import zlib
+
 import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
+from django.utils import timezone
 from numpy.typing import NDArray
 
 from device_bridge.formats.stages import stage_of
-from signal_engine.core import results
+from signal_engine.core import faults, results
+from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
 from signal_engine.registry import ANALYSES, Analysis
 from signal_engine.scorings.tolerances import TOLERANCES
@@ -41,6 +45,73 @@ class ModelVersion(Audited):
         return ModelCard.from_dict(self.card_json)
 
 
+class StudyModel(InStudy):
+    """A model that a study can score with. It never changes, and is never removed."""
+
+    class Source(models.TextChoices):
+        TRAINED = "trained"
+        UPLOADED = "uploaded"
+        SHIPPED = "shipped", "Came with Auricle"
+
+    study_path = "study"
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="models")
+    kind = models.CharField("analysis", max_length=40, choices=analysis_choices)
+    source = models.CharField(max_length=10, choices=Source)
+    snapshot = models.ForeignKey(
+        ModelVersion, models.PROTECT, related_name="+", verbose_name="card"
+    )
+    title = models.CharField(max_length=200)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    needed_roles = models.JSONField(default=list, blank=True)  # beside those of its analysis
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField("created", default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("learning:model", args=[self.pk])
+
+    @property
+    def card(self) -> ModelCard:
+        return self.snapshot.card
+
+    def to_engine(self) -> Model:
+        return Model(bytes(self.file.onnx), self.card)
+
+
+class ModelFile(InStudy):
+    """In a table of its own, so that lists of models do not load it."""
+
+    study_path = "model__study"
+    created_with_parent = True
+    audit_ignored = ("onnx",)
+
+    model = models.OneToOneField(StudyModel, models.PROTECT, related_name="file")
+    onnx = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"File of model {self.model_id}"
+
+
+class Activation(InStudy):
+    """From here on, a study's new runs use `model`, or without one the release's default."""
+
+    study_path = "study"
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="activations")
+    kind = models.CharField("analysis", max_length=40, choices=analysis_choices)
+    model = models.ForeignKey(StudyModel, models.PROTECT, null=True, blank=True, related_name="+")
+    is_rollback = models.BooleanField("roll-back", default=False)
+    reason = models.CharField(max_length=300)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField("created", default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Activation of {self.model or 'the default model'}"[:200]
+
+
 class Run(InStudy):
     """One analysis of one recording. Running again makes a new run and leaves this one as it is."""
 
@@ -54,6 +125,14 @@ class Run(InStudy):
     channel_roles = models.JSONField()
     channel_units = models.JSONField()
     time_scale = models.FloatField()
+    study_model = models.ForeignKey(
+        StudyModel,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="runs",
+        help_text="Null for the default model.",
+    )
     # The rest is filled in when the job is done.
     method_version = models.CharField(max_length=40, blank=True)
     model = models.ForeignKey(ModelVersion, models.PROTECT, null=True, blank=True, related_name="+")
@@ -205,6 +284,28 @@ class Series(InStudy):
     @property
     def values(self) -> NDArray[np.float32]:
         return np.frombuffer(self.float32_le, "<f4")
+
+
+class ChannelQuality(InStudy):
+    """What a run found wrong with a channel that it read: a `Fault` for each second."""
+
+    study_path = f"run__{Run.study_path}"
+    created_with_parent = True
+    audit_withheld = ("uint8_zlib",)
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="quality")
+    channel = models.TextField()
+    uint8_zlib = models.BinaryField()
+
+    class Meta:
+        verbose_name_plural = "channel qualities"
+
+    def __str__(self) -> str:
+        return f"Quality of a channel in run {self.run_id}"
+
+    def to_engine(self) -> faults.ChannelQuality:
+        codes = np.frombuffer(zlib.decompress(self.uint8_zlib), np.uint8)
+        return faults.ChannelQuality(self.channel, codes)
 
 
 class Label(InStudy):

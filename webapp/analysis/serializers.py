@@ -22,7 +22,10 @@ class NewRunSerializer(ScopedSerializer):
 
     class Meta:
         model = Run
-        fields = ["recording", "kind", "parameters"]
+        fields = ["recording", "kind", "parameters", "study_model"]
+        extra_kwargs = {
+            "study_model": {"help_text": "Left out, the study's active one; null, the default."}
+        }
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -46,6 +49,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
             "time_scale",
             "method_version",
             "model",
+            "study_model",
             "summary",
             "warnings",
         ]
@@ -109,6 +113,19 @@ class SeriesSerializer(serializers.ModelSerializer[Series]):
 
     def get_values(self, series: Series) -> list[float | None]:
         return json_numbers(series.values)
+
+
+class StretchSerializer(serializers.Serializer[Any]):
+    onset_s = serializers.FloatField()
+    duration_s = serializers.FloatField()
+    label = serializers.CharField(help_text="unscorable, or mains for hum that does no harm.")  # type: ignore[assignment]
+    reason = serializers.CharField()
+
+
+class QualitySerializer(serializers.Serializer[Any]):
+    channel = serializers.CharField()
+    scorable_share = serializers.FloatField()
+    faults = StretchSerializer(many=True)
 
 
 class ParameterSerializer(serializers.Serializer[Any]):

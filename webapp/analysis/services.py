@@ -1,6 +1,7 @@
 """Starting runs, and choosing the one whose results count."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -8,7 +9,8 @@ from django.db.models import QuerySet
 from signal_engine.core.recording import Role
 from signal_engine.registry import get_analysis
 from webapp.accounts.models import User
-from webapp.analysis.models import Run
+from webapp.analysis.model_registry import active_model
+from webapp.analysis.models import Run, StudyModel
 from webapp.audit.trail import write_transaction
 from webapp.jobs.models import JobStatus
 from webapp.jobs.services import job_enqueue
@@ -17,17 +19,26 @@ from webapp.recordings.models import Recording
 
 @write_transaction()
 def run_start(
-    *, recording: Recording, kind: str, user: User, parameters: Mapping[str, object] | None = None
+    *,
+    recording: Recording,
+    kind: str,
+    user: User,
+    parameters: Mapping[str, object] | None = None,
+    study_model: StudyModel | Literal["active"] | None = "active",
 ) -> Run:
-    analysis = get_analysis(kind)
+    """`study_model` is None for the release's default."""
+    analysis, study = get_analysis(kind), recording.owning_study
     recording.refresh_from_db()
     if recording.confirmed_at is None:
         raise ValidationError("Confirm the recording's channel roles before analysing it.")
     roles = recording.channel_roles()
     analysis.check_roles(map(Role, roles))
+    model = active_model(study, kind) if study_model == "active" else study_model
+    if model and (model.study_id, model.kind) != (study.pk, kind):
+        raise ValidationError({"study_model": "This model is for another study or analysis."})
     title = f"{analysis.title} of recording {recording.pk}"
-    job = job_enqueue(study=recording.owning_study, kind="analysis_run", title=title, user=user)
-    return Run(recording=recording, job=job).store(
+    job = job_enqueue(study=study, kind="analysis_run", title=title, user=user)
+    return Run(recording=recording, job=job, study_model=model).store(
         kind=kind,
         parameters=analysis.complete_parameters(parameters or {}),
         input_sha256=recording.sha256,
@@ -42,11 +53,11 @@ def runs_newest_first(recording: Recording, kind: str | None = None) -> QuerySet
     return runs.filter(kind=kind) if kind else runs
 
 
-def usable_runs(recording: Recording, kind: str | None = None) -> QuerySet[Run]:
+def usable_runs(recording: Recording, kind: str) -> QuerySet[Run]:
     """Those that are done, and whose times are on the recording's present time axis."""
     runs = runs_newest_first(recording, kind)
     return runs.filter(job__status=JobStatus.DONE, time_scale=recording.time_scale)
 
 
-def current_run(recording: Recording, kind: str | None = None) -> Run | None:
+def current_run(recording: Recording, kind: str) -> Run | None:
     return usable_runs(recording, kind).first()

@@ -5,11 +5,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from signal_engine.core.model import shipped_card
 from signal_engine.registry import ANALYSES
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis import annotations, display, services
 from webapp.analysis.forms import ParametersForm
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import Event, Run
+from webapp.analysis.quality import quality_strips
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import Listing, list_rows
 from webapp.recordings.models import Recording
@@ -39,12 +42,16 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
     initial = previous.parameters if previous else None
     return form_page(
         request,
-        ParametersForm(posted(request), analysis=ANALYSES[kind], initial=initial),
+        ParametersForm(
+            posted(request), analysis=ANALYSES[kind], study=access.study, initial=initial
+        ),
         partial(services.run_start, recording=recording, kind=kind, user=request.user),
         then=Run.get_absolute_url,
         access=access,
         title=f"{ANALYSES[kind].title} of recording {recording.pk}",
-        lead="Earlier runs are kept. Until a review is final, results come from the newest run.",
+        lead="Earlier runs are kept. Until a review is final, results come from the newest run."
+        if kind == SLEEP_SCORER
+        else ANALYSES[kind].model_card().purpose,
         action="Start run",
         back=recording.get_absolute_url(),
         section="recordings",
@@ -59,6 +66,7 @@ def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "run": run,
         "listing": list_events(request, run.events()),
         "summary": display.summary_rows(run),
+        "quality": quality_strips(run),
         "channels": display.channels_used(run),
         "parameters": display.parameter_rows(run),
     }
@@ -91,5 +99,9 @@ def run_model(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def shipped_models(request: SignedInRequest) -> HttpResponse:
-    cards = [analysis.model_card() for analysis in ANALYSES.values()]
+    cards = [
+        card
+        for analysis in ANALYSES.values()
+        for card in [*map(shipped_card, analysis.shipped_models)] or [analysis.model_card()]
+    ]
     return render(request, "analysis/models.html", {"cards": cards})

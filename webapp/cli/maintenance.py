@@ -1,6 +1,7 @@
 """Commands for whoever looks after the server."""
 
 import argparse
+from hashlib import sha256
 
 from signal_engine.core.errors import InputError
 from webapp.cli.output import Commands
@@ -17,7 +18,7 @@ def add_commands(commands: Commands) -> None:
 
 def _verify(_options: argparse.Namespace) -> int:
     load_and_migrate()
-    from webapp.analysis.models import AnnotationSet
+    from webapp.analysis.models import AnnotationSet, ModelFile
     from webapp.audit.models import AuditEntry
     from webapp.audit.trail import first_broken_entry
     from webapp.recordings.models import Recording
@@ -30,6 +31,11 @@ def _verify(_options: argparse.Namespace) -> int:
     originals |= set(AnnotationSet.objects.values_list("source_sha256", flat=True)) - {""}
     faults += [
         f"Original {each} is missing or altered." for each in originals if not is_intact(each)
+    ]
+    faults += [
+        f"The file of model {each.model_id} was altered."
+        for each in ModelFile.objects.select_related("model").iterator(chunk_size=1)
+        if sha256(each.onnx).hexdigest() != each.model.sha256
     ]
     intact = f"Intact: {AuditEntry.objects.count()} audit entries, {len(originals)} originals."
     print("\n".join(faults) or intact)

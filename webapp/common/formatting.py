@@ -50,8 +50,8 @@ def significant(value: float | None) -> str:
     return NO_VALUE if value is None else f"{Decimal(f'{value:.3g}'):,f}"
 
 
-def two_places(value: float) -> str:
-    return NO_VALUE if isnan(value) else f"{value:z.2f}".replace("-", "−")
+def two_places(value: float | None) -> str:
+    return NO_VALUE if value is None or isnan(value) else f"{value:z.2f}".replace("-", "−")
 
 
 def day(value: date | None) -> str:

@@ -42,6 +42,7 @@ _DOMAIN_APPS = [
     "viewer",
     "review",
     "mwt",
+    "learning",
 ]
 INSTALLED_APPS = [
     "webapp.common",
@@ -186,6 +187,7 @@ SPECTACULAR_SETTINGS = {
         "AssignmentStatus": "webapp.review.models.AssignmentStatus",
         "Origin": "webapp.analysis.models.Origin",
         "SleepRule": "webapp.mwt.models.SLEEP_RULE_CHOICES",
+        "AnalysisKind": "webapp.analysis.models.analysis_choices",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

@@ -9,6 +9,7 @@ from webapp.analysis import api as analysis
 from webapp.common.views import health
 from webapp.imports import api as imports
 from webapp.jobs import api as jobs
+from webapp.learning import api as learning
 from webapp.mwt import api as mwt
 from webapp.review import api as review
 from webapp.studies import api as studies
@@ -32,6 +33,9 @@ router.register("montages", viewer.MontageViewSet, "montage")
 router.register("reviews", review.ReviewViewSet, "review")
 router.register("assignments", review.AssignmentViewSet, "assignment")
 router.register("agreement", review.AgreementViewSet, "agreement")
+router.register("study-models", learning.StudyModelViewSet, "study-model")
+router.register("activations", learning.ActivationViewSet, "activation")
+router.register("trainings", learning.TrainingViewSet, "training")
 router.register("mwt/trials", mwt.TrialViewSet, "trial")
 router.register("mwt/protocols", mwt.ProtocolViewSet, "mwt-protocol")
 router.register("mwt/log", mwt.LoggedTrialViewSet, "mwt-log")
@@ -59,4 +63,5 @@ urlpatterns = [
     path("", include("webapp.viewer.urls")),
     path("", include("webapp.review.urls")),
     path("", include("webapp.mwt.urls")),
+    path("", include("webapp.learning.urls")),
 ]

@@ -57,6 +57,7 @@ _CORRECTED = DemoReview("correct", ("scorer",))
 _VERIFIED = DemoReview("verify", ("scorer2",), verifier="scorer")
 _BLINDED = DemoReview("independent", ("scorer", "scorer2"), None, "clinician", hides_machine=True)
 _ADJUDICATED = replace(_BLINDED, done_by=("scorer", "scorer2", "clinician"))
+_SCORED_ALONE = DemoReview("independent", ("scorer2",), hides_machine=True, done_by=("scorer2",))
 
 SESSIONS = (
     DemoSession(
@@ -105,5 +106,20 @@ SESSIONS = (
         days_ago=34,
         epworth_total=19,
         trials=(DemoTrial(2.5, 1), DemoTrial(4, 2), DemoTrial(2), DemoTrial(3.5, 1)),
+    ),
+    # With SIM-002, these have the final scorings that the study's own model is trained on.
+    *(
+        DemoSession(
+            subject,
+            sex,
+            "Baseline",
+            days_ago,
+            tuple(DemoTrial(each, 3, review=_SCORED_ALONE) for each in latencies_min),
+            epworth_total=15,
+        )
+        for subject, sex, days_ago, latencies_min in (
+            ("SIM-005", "female", 13, (5, 3.5, 4, 6.5)),
+            ("SIM-006", "male", 16, (4.5, 7, 3, 5.5)),
+        )
     ),
 )

@@ -88,6 +88,8 @@ def upload_study(address: str) -> None:
     for recording, trial, seed in uploaded:
         if trial.review:
             review_recording(apis, recording, trial.review, trial.script(seed))
+    if not api.rows(f"trainings/?study={study}"):
+        api.send("POST", "trainings/", study=study, within_subjects=["holdout"])
     for each in apis.values():
         each.send("DELETE", "auth/token/")
     finished.touch()

@@ -26,6 +26,7 @@ HANDLERS = {
     "prepare_recording": "webapp.recordings.stores.prepare_recording",
     "read_upload": "webapp.imports.uploads.read_in_background",
     "analysis_run": "webapp.analysis.execution.execute_run",
+    "training": "webapp.learning.execution.execute_training",
 }
 HEARTBEAT_INTERVAL_S = 5.0
 PROGRESS_INTERVAL_S = 0.3

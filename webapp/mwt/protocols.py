@@ -7,12 +7,13 @@ from django.db.models import Q
 
 from signal_engine.clinical.mwt import SleepRule
 from webapp.accounts.models import User
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.services import runs_newest_first
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.mwt.models import MwtDay, MwtProtocol
 from webapp.mwt.selectors import counted_trials
-from webapp.mwt.services import SCORER, score_by_protocol
+from webapp.mwt.services import score_by_protocol
 from webapp.studies.models import Session, Study
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -68,6 +69,6 @@ def _bring_in_line(session: Session, protocol: MwtProtocol, user: User) -> None:
             trial.clean()
         except ValidationError as misfit:
             raise ValidationError(f"{trial} would not fit. {misfit.messages[0]}") from misfit
-        last = runs_newest_first(trial.recording, SCORER).first()
+        last = runs_newest_first(trial.recording, SLEEP_SCORER).first()
         if last and last.parameters["longest_microsleep_s"] != protocol.longest_microsleep_s:
             score_by_protocol(trial.recording, user)

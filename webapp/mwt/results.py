@@ -8,12 +8,12 @@ from statistics import fmean
 from signal_engine.clinical.mwt import TrialResult, mean_sleep_latency_s, score_trial
 from signal_engine.core.results import Event
 from webapp.accounts.models import User
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import Run
 from webapp.analysis.services import current_run, runs_newest_first
 from webapp.mwt.following import offset_in
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtDay, MwtProtocol, Trial
 from webapp.mwt.selectors import counted_trials, logged_trials
-from webapp.mwt.services import SCORER
 from webapp.recordings.models import Recording
 from webapp.review.models import Review
 from webapp.review.results import FinalScoring, final_scoring, newest_review
@@ -133,10 +133,10 @@ def session_result(session: Session, reader: User) -> SessionResult:
 def scored_trial(trial: Trial, reader: User) -> ScoredTrial:
     recording, window = trial.recording, trial.window
     review, final = newest_review(recording), final_scoring(recording)
-    newest_run = unhidden(reader, runs_newest_first(recording, SCORER)).first()
+    newest_run = unhidden(reader, runs_newest_first(recording, SLEEP_SCORER)).first()
     if is_blinded_to_file(reader, recording.sha256) and (final or not newest_run):
         return ScoredTrial(trial, review, is_blinded=True)
-    run = current_run(recording, SCORER)
+    run = current_run(recording, SLEEP_SCORER)
     if final:
         found = final.events()
     elif run:

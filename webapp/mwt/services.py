@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import User
 from webapp.analysis.annotations import imported_sets
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import Event
 from webapp.analysis.services import run_start, runs_newest_first
 from webapp.audit.trail import write_transaction
@@ -15,7 +16,6 @@ from webapp.mwt.models import MwtProtocol, Trial
 from webapp.mwt.selectors import counted_trials, next_trial_number
 from webapp.recordings.models import Recording
 
-SCORER = "microsleep"
 _LONGEST_NOTES = 2000
 _LOGGED = ("number", "recording", "lights_out_s", "lights_on_s")
 
@@ -56,20 +56,20 @@ def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) ->
     if not (trials or was_confirmed):
         Trial(session=session, recording=recording).store(number=next_trial_number(session))
     trials_follow_log(session)
-    last = runs_newest_first(recording, SCORER).first()
+    last = runs_newest_first(recording, SLEEP_SCORER).first()
     if last is None or last.job.can_retry or last.is_outdated:
         score_by_protocol(recording, user)
 
 
 def score_by_protocol(recording: Recording, user: User) -> None:
     """Other settings stay as they were in the last run."""
-    last = runs_newest_first(recording, SCORER).first()
+    last = runs_newest_first(recording, SLEEP_SCORER).first()
     longest_s = float(MwtProtocol.of_session(recording.session).longest_microsleep_s)
     parameters = (last.parameters if last else {}) | {"longest_microsleep_s": longest_s}
     parameters["shortest_microsleep_s"] = min(
         parameters.get("shortest_microsleep_s", 1.0), longest_s
     )
-    run_start(recording=recording, kind=SCORER, user=user, parameters=parameters)
+    run_start(recording=recording, kind=SLEEP_SCORER, user=user, parameters=parameters)
 
 
 def _reinstate(trial: Trial) -> None:
@@ -117,6 +117,6 @@ def recording_release(recording: Recording) -> None:
     for trial in recording.mwt_trials.all():
         trial.store(is_set_aside=True)
     trials_follow_log(recording.session)
-    for run in runs_newest_first(recording, SCORER):
+    for run in runs_newest_first(recording, SLEEP_SCORER):
         if run.job.is_active:
             job_cancel(run.job)

@@ -7,6 +7,7 @@ from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import Span
 from signal_engine.core.results import Event
 from signal_engine.core.spans import without
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import AnnotationSet
 from webapp.analysis.services import current_run
 from webapp.recordings.models import Recording
@@ -54,7 +55,9 @@ class FinalScoring:
     def _unruled_faults(self, scored: list[Event]) -> Iterator[Span]:
         review = self.review
         yield from (Span(**gap) for gap in review.recording.gaps)
-        if not review.shown_run and (run := review.run or current_run(review.recording)):
+        if not review.shown_run and (
+            run := review.run or current_run(review.recording, SLEEP_SCORER)
+        ):
             faults = (each.to_engine() for each in run.events().filter(label=_UNSCORABLE))
             read = (each for each in scored if each.label in ("microsleep", "sleep", *STAGES))
             yield from without(faults, read)

@@ -22,6 +22,7 @@ _Row = TypeVar("_Row", bound=InStudy)
 
 # Named by path, since reviews build on this module.
 _BLINDING = "webapp.review.blinding"
+_HIDING_MODULES = (_BLINDING, "webapp.learning.blinding")
 
 
 class Permission(Enum):
@@ -34,7 +35,7 @@ class Permission(Enum):
     SCORE = "score recordings"
     ADJUDICATE = "adjudicate or reopen scorings"
     SAVE_MONTAGES = "save montages"
-    MANAGE = "change the study or its team"
+    MANAGE = "change the study, its team or its models"
     READ_AUDIT = "read the audit trail"
     VIEW_IDENTITIES = "see identities"
 
@@ -122,8 +123,8 @@ def is_blinded_to_file(user: User, sha256: str) -> bool:
 
 
 def _hidden_rows() -> Mapping[type[InStudy], Callable[[User], Q]]:
-    rules: Mapping[type[InStudy], Callable[[User], Q]] = import_string(f"{_BLINDING}.HIDDEN_ROWS")
-    return rules
+    rules = (import_string(f"{module}.HIDDEN_ROWS") for module in _HIDING_MODULES)
+    return {model: hidden for each in rules for model, hidden in each.items()}
 
 
 def access_to(user: User, row: InStudy, *permissions: Permission) -> Access:

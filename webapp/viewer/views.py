@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis.annotations import readable_events, usable_sets
+from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import AnnotationSet
 from webapp.recordings.models import Recording
 from webapp.recordings.stores import ready_store
@@ -27,7 +28,8 @@ def viewer(request: SignedInRequest, pk: int) -> HttpResponse:
     recording, access = fetch(request.user, Recording, pk)
     sets = usable_sets(recording, request.user)
     runs = [each.run for each in sets if each.run]
-    run = next(iter(chosen_rows(request, "run", runs, default=runs[:1])), None)
+    scorings = [each for each in runs if each.kind == SLEEP_SCORER]
+    run = next(iter(chosen_rows(request, "run", runs, default=scorings or runs)), None)
     others = [each for each in sets if not each.run]
     shown = chosen_rows(request, "annotations", others, default=others[:1])
     lanes = [lane_of(each) for each in (*shown, *([run.annotation_set] if run else []))]
@@ -43,8 +45,11 @@ def viewer(request: SignedInRequest, pk: int) -> HttpResponse:
 def lane_of(annotation_set: AnnotationSet) -> Lane:
     if annotation_set.author:
         title = "Final" if annotation_set.is_final else annotation_set.author.display_name
+    elif annotation_set.run:
+        kind = annotation_set.run.kind
+        title = "Machine" if kind == SLEEP_SCORER else kind.capitalize()
     else:
-        title = "Machine" if annotation_set.run_id else "Imported"
+        title = "Imported"
     return Lane(title, annotation_set)
 
 

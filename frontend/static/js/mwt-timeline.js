@@ -1,5 +1,6 @@
 /** One strip for each trial: the probability of sleep, with the events above it. */
 
+import { plot } from "./charts.js";
 import { byId, pageData } from "./dom.js";
 import { faded, onThemeChange, palette } from "./theme.js";
 
@@ -23,7 +24,6 @@ const EVENT_ROW = 1.25;
 /** @type {{length_min: number, trials: Trial[]}} */
 const { length_min: lengthMin, trials } = pageData("timelines");
 const chart = byId("timeline-chart", HTMLElement);
-const { Plotly } = /** @type {any} */ (window);
 
 /** @param {number} index */
 const axisOf = (index) => (index ? `y${index + 1}` : "y");
@@ -122,9 +122,6 @@ function layoutOf(colours) {
     ),
     height: trials.length * STRIP_PX + 56,
     margin: { l: 56, r: 20, t: 12, b: 44 },
-    font: { family: getComputedStyle(chart).fontFamily, size: 12, color: colours["text-muted"] },
-    paper_bgcolor: colours.surface,
-    plot_bgcolor: colours.surface,
     barmode: "overlay",
     showlegend: false,
   };
@@ -136,10 +133,7 @@ function draw() {
   const traces = trials.flatMap((trial, index) =>
     tracesOf(trial, colours).map((trace) => ({ ...trace, yaxis: axisOf(index), meta: index })),
   );
-  return Plotly.react(chart, traces, layoutOf(colours), {
-    displayModeBar: false,
-    responsive: true,
-  });
+  return plot(chart, traces, layoutOf(colours));
 }
 
 (await draw()).on("plotly_click", (/** @type {any} */ { points: [point] }) => {

@@ -1,5 +1,6 @@
 /** Each visit's mean sleep latency, with its trials beside it. */
 
+import { plot } from "./charts.js";
 import { byId, pageData } from "./dom.js";
 import { onThemeChange, palette } from "./theme.js";
 
@@ -9,7 +10,6 @@ import { onThemeChange, palette } from "./theme.js";
  */
 const visits = pageData("visits");
 const chart = byId("trend-chart", HTMLElement);
-const { Plotly } = /** @type {any} */ (window);
 const TRIAL_SPREAD = 0.035;
 
 function draw() {
@@ -66,16 +66,13 @@ function draw() {
       itemclick: false,
       itemdoubleclick: false,
     },
-    font: { family: getComputedStyle(chart).fontFamily, size: 13, color: colours["text-muted"] },
-    paper_bgcolor: colours.surface,
-    plot_bgcolor: colours.surface,
   };
   const traces = [
     points("Trial", "circle-open", false),
     points("Stayed awake", "triangle-up-open", true),
     mean,
   ];
-  return Plotly.react(chart, traces, layout, { displayModeBar: false, responsive: true });
+  return plot(chart, traces, layout);
 }
 
 await draw();

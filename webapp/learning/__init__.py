@@ -1,0 +1,1 @@
+"""Models fitted on a study's own reviews, and the pages of its model registry."""
