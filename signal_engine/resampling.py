@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import signal
 
 from signal_engine.core.recording import Channel, Span
 
@@ -53,7 +53,7 @@ def read_evenly(
     nearest = np.minimum(np.rint(places).astype(np.int64), len(native) - 1)
     ratio = Fraction(rate_hz / channel.rate_hz).limit_denominator(256) or Fraction(1, 256)
     centre = native.mean()
-    near = signal.resample_poly(native - centre, *ratio.as_integer_ratio(), padtype="edge")
+    near = scipy.signal.resample_poly(native - centre, *ratio.as_integer_ratio(), padtype="edge")
     # The ratio of two rates need not be a simple fraction; what is left is too small to alias.
     return np.interp(places * float(ratio), np.arange(len(near)), near) + centre, is_known[nearest]
 
@@ -90,5 +90,5 @@ def band_passed(
     values: NDArray[np.float64], band_hz: tuple[float, float], rate_hz: float
 ) -> NDArray[np.float64]:
     """Forwards and backwards, so that nothing is delayed."""
-    sections = signal.butter(3, band_hz, "bandpass", fs=rate_hz, output="sos")
-    return np.asarray(signal.sosfiltfilt(sections, values))
+    sections = scipy.signal.butter(3, band_hz, "bandpass", fs=rate_hz, output="sos")
+    return np.asarray(scipy.signal.sosfiltfilt(sections, values))

@@ -33,7 +33,7 @@
 )
 
 #let two-places(value) = {
-  let hundredths = int(calc.round(calc.abs(value) * 100))
+  let hundredths = int(calc.round(calc.abs(value) * 100 + 1e-9))
   let digits = str(100 + calc.rem(hundredths, 100)).slice(1)
   (if value < 0 and hundredths > 0 { "−" }) + str(calc.quo(hundredths, 100)) + "." + digits
 }

@@ -7,8 +7,9 @@ higher, and no frequency filter can part them. Undoing the response's known shap
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from signal_engine.core.recording import Channel
 from signal_engine.resampling import blocks, read_evenly
@@ -35,8 +36,8 @@ class Decomposition:
 
 def decompose(conductance: NDArray[np.float64]) -> Decomposition:
     """`conductance` is at `RATE_HZ`, without gaps. The driver is never negative."""
-    settled = signal.lfiltic(_POLES, _GAIN, [], conductance[[0, 0]])
-    inverted, _ = signal.lfilter(_POLES, _GAIN, conductance, zi=settled)
+    settled = scipy.signal.lfiltic(_POLES, _GAIN, [], conductance[[0, 0]])
+    inverted, _ = scipy.signal.lfilter(_POLES, _GAIN, conductance, zi=settled)
     inverted = ndimage.gaussian_filter1d(inverted, SMOOTHING_S * RATE_HZ)
     window = round(LEVEL_WINDOW_S * RATE_HZ)
     # Between responses the driver rests on the level, so its lower envelope is the level.
@@ -59,7 +60,7 @@ def decompose_channel(channel: Channel, second_count: int) -> Decomposition:
 
 
 def _respond(driver: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.asarray(signal.lfilter(_GAIN, _POLES, driver))
+    return np.asarray(scipy.signal.lfilter(_GAIN, _POLES, driver))
 
 
 def _non_negative_driver(

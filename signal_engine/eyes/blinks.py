@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 BAND_HZ = (0.3, 10.0)
 HEIGHT_SDS = 4.5  # of the signal between blinks
@@ -48,7 +49,7 @@ def _running_spread(
 
 
 def _peaks(eog: NDArray[np.floating], rate_hz: float, least_height: NDArray[np.float64]) -> Blinks:
-    peaks, found = signal.find_peaks(
+    peaks, found = scipy.signal.find_peaks(
         eog,
         height=least_height,
         prominence=least_height,
@@ -56,7 +57,7 @@ def _peaks(eog: NDArray[np.floating], rate_hz: float, least_height: NDArray[np.f
         wlen=round(LONGEST_S * rate_hz),
     )
     bases = [found[name] for name in ("prominences", "left_bases", "right_bases")]
-    _, _, onsets, ends = signal.peak_widths(eog, peaks, 1 - _ONSET_HEIGHT, tuple(bases))
+    _, _, onsets, ends = scipy.signal.peak_widths(eog, peaks, 1 - _ONSET_HEIGHT, tuple(bases))
     speed = np.gradient(eog) * rate_hz
     limits = list(zip(onsets.astype(int), peaks + 1, np.ceil(ends).astype(int) + 1, strict=True))
     return Blinks(

@@ -10,19 +10,21 @@ from numpy.typing import NDArray
 
 from signal_engine.core.faults import Fault, mark
 from signal_engine.core.recording import Channel
-from signal_engine.preprocessing import band, power_of, tapered_transform
+from signal_engine.preprocessing import FRAME_S, band, power_of, tapered_transform
 
 # Anti-alias filters bend the spectrum above this when the rate is 50 Hz.
 TOP_HZ = 20.5
 LOWEST_RATE_HZ = 50.0
 EEG_BAND = band(1.0, TOP_HZ)
 TRANSFORM_BAND = band(0.0, 50.0)
-MAINS_BANDS = (band(48.5, 51.5), band(58.5, 61.5))
+MAINS_HZ = (50.0, 60.0)
 
 FLAT_RUN_SHARE = 0.25  # of a frame at one value
 CLIPPED_SHARE = 0.08  # of a frame at its highest or lowest value
 HUM_POWER_RATIO = 100.0  # power above the EEG band against power in it
+FEWEST_VALUES = 8
 MAINS_SHARE = 0.5  # of all the power above 1 Hz
+FOLDED_MAINS_SHARE = 0.95  # the same, where a rhythm could have its frequency
 TONE_SHARE = 0.995  # of the EEG band's power within 1 Hz of its peak
 
 
@@ -48,7 +50,8 @@ def check_frames(frames: NDArray[np.float64]) -> CheckedFrames:
     transform = tapered_transform(scaled)
     power = power_of(transform)
     level, above = power[:, EEG_BAND].sum(axis=1), power[:, EEG_BAND.stop :].sum(axis=1)
-    mains = sum(power[:, each].sum(axis=1) for each in MAINS_BANDS)
+    folded = mains_bands(frames.shape[1] / FRAME_S)
+    mains = sum(power[:, each].sum(axis=1) for each in folded if each.start >= EEG_BAND.stop)
     mark(faults, mains > MAINS_SHARE * (level + above), Fault.MILD_HUM)
     # A straight ramp leaves nothing but rounding error once its drift is removed.
     mark(faults, level + above <= 1e-12, Fault.FLAT)
@@ -57,7 +60,9 @@ def check_frames(frames: NDArray[np.float64]) -> CheckedFrames:
         mark(faults, is_drowned & _is_tone(power[:, EEG_BAND.stop :], MAINS_SHARE), Fault.HUM)
         mark(faults, is_drowned, Fault.NOISE)
     mark(faults, _is_tone(power[:, EEG_BAND], TONE_SHARE), Fault.HUM)
-    mark(faults, is_clipped(scaled), Fault.CLIPPED)
+    for each in (each for each in folded if 0 < each.start < EEG_BAND.stop):
+        mark(faults, power[:, each].sum(axis=1) > FOLDED_MAINS_SHARE * (level + above), Fault.HUM)
+    mark_clipping(faults, scaled)
     gain = 1 / np.where(level > 1e-20, level, np.inf)[:, None]
     mean = lowest + swing * scaled.mean(axis=1)
     power *= gain
@@ -83,10 +88,23 @@ def check_range(
     return scaled, lowest, swing, faults
 
 
-def is_clipped(scaled: NDArray[np.float32]) -> NDArray[np.bool_]:
+def mains_bands(rate_hz: float) -> list[slice]:
+    """Where mains lies, or where a rate too low for it has folded it to."""
+    folded_hz = {abs(each - rate_hz * round(each / rate_hz)) for each in MAINS_HZ}
+    return [band(max(0.0, each - 1), each + 1) for each in sorted(folded_hz)]
+
+
+def mark_clipping(faults: NDArray[np.uint8], scaled: NDArray[np.float32]) -> None:
+    """A few counts of noise sit at their extremes too, but are a dead channel."""
     at_extremes = ((scaled == 0) | (scaled == 1)).view(np.uint8).sum(axis=1, dtype=np.int32)
     # Every frame has one highest and one lowest sample, which says nothing.
-    return np.asarray(at_extremes - 2 >= CLIPPED_SHARE * scaled.shape[1])
+    is_clipped = at_extremes - 2 >= CLIPPED_SHARE * scaled.shape[1]
+    if is_clipped.any():
+        is_dead = is_clipped.copy()
+        steps = np.count_nonzero(np.diff(np.sort(scaled[is_clipped])), axis=1)
+        is_dead[is_clipped] = steps < FEWEST_VALUES
+        mark(faults, is_dead, Fault.FLAT)
+        mark(faults, is_clipped, Fault.CLIPPED)
 
 
 def _holds_one_value(frames: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -1,7 +1,7 @@
 """What a recording's impedance and acceleration channels say about its electrodes."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,10 +20,10 @@ MOVING_G = 0.05  # the standard deviation of an axis over a frame
 MOVING_RATIO = 10.0  # the same against the axis' median, when its unit is unknown
 LOWEST_ACCELERATION_RATE_HZ = 4.0
 
+_BY_ORDER = "No impedance channel names an electrode, so they were paired in order; check that."
 _OHMS_BY_UNIT = {"ohm": 1.0, "kohm": 1e3, "megohm": 1e6}
 _G_BY_UNIT = {"g": 1.0, "mg": 1e-3, "m/s2": 1 / 9.81, "m/s^2": 1 / 9.81, "m/s²": 1 / 9.81}
-_GENERIC_WORDS = {"impedance", "imp", "z", "contact", "ch", "channel", "ref"}
-_GENERIC_WORDS |= {"eeg", "exg", "bte", "mixed"}
+_GENERIC = re.compile(r"imp(edan[cz]e?)?|\b(eeg|exg|bte|mixed|channel|ch|ear|ref|z)(?![a-z])")
 _SIDES = {"left": "l", "right": "r"}
 
 
@@ -46,8 +46,9 @@ NO_SENSORS = Sensors()
 
 def read_sensors(recording: Recording, second_count: int) -> Sensors:
     high: dict[str, NDArray[np.bool_]] = {}
-    warnings = []
-    for meter, electrodes in _pair_meters(recording):
+    paired, is_by_order = _pair_meters(recording)
+    warnings = [_BY_ORDER] if is_by_order else []
+    for meter, electrodes in zip(recording.channels_of(Role.IMPEDANCE), paired, strict=True):
         if (ohms_per_unit := _ohms_per_unit(meter.unit)) is None:
             warnings.append(f"{meter.label} was not used: set its unit to Ohm or kOhm.")
         elif not electrodes:
@@ -62,34 +63,33 @@ def read_sensors(recording: Recording, second_count: int) -> Sensors:
     for axis in recording.channels_of(Role.ACCELERATION):
         if axis.rate_hz >= LOWEST_ACCELERATION_RATE_HZ:
             is_moving |= _is_moving(axis, second_count)
+        else:
+            warnings.append(f"{axis.label} was not used: it is too slow to show motion.")
     return Sensors(high, is_moving, tuple(warnings))
 
 
-def _pair_meters(recording: Recording) -> Iterator[tuple[Channel, Sequence[Channel]]]:
-    """By name; failing that, a lone meter stands for all and equal numbers pair in order."""
+def _pair_meters(recording: Recording) -> tuple[list[list[Channel]], bool]:
+    """Each meter's channels, and whether they were paired only by their order."""
     meters, signals = recording.channels_of(Role.IMPEDANCE), recording.channels_of(*BIOPOTENTIALS)
-    named = [[each for each in signals if _names_electrode_of(meter, each)] for meter in meters]
-    eeg = recording.channels_of(Role.EEG, Role.MIXED)
-    if any(named):
-        return zip(meters, named, strict=True)
+    named = [_best_named(meter, signals) for meter in meters]
+    if any(named) or not meters:
+        return named, False
     if len(meters) == 1:
-        return zip(meters, [signals], strict=True)
-    in_order = next((each for each in (signals, eeg) if len(each) == len(meters)), ())
-    return zip(meters, [[each] for each in in_order] or named, strict=True)
+        return [signals], False
+    eeg = recording.channels_of(Role.EEG, Role.MIXED)
+    in_order = next((each for each in (signals, eeg) if len(each) == len(meters)), [])
+    return [[each] for each in in_order] or named, bool(in_order)
 
 
-def _names_electrode_of(meter: Channel, signal: Channel) -> bool:
-    words = _naming_words(meter.label)
-    return bool(words) and words <= _naming_words(signal.label)
+def _best_named(meter: Channel, signals: list[Channel]) -> list[Channel]:
+    shared = [len(_naming_words(meter.label) & _naming_words(each.label)) for each in signals]
+    return [each for each, count in zip(signals, shared, strict=True) if count == max(1, *shared)]
 
 
 def _naming_words(label: str) -> set[str]:
-    """ "Imp1" and "ExG 1" both give {"1"}; "EEG O1-M2" gives {"o1", "m2"}."""
-    words = set()
-    for word in re.findall(r"[^\W_]+", label.lower()):
-        stem = word.rstrip("0123456789")
-        words.add(word[len(stem) :] if stem in _GENERIC_WORDS else _SIDES.get(word, word))
-    return words - {""}
+    """Such as 1 from Imp1 or ExG 1, and o1 and m2 from EEG O1-M2."""
+    words = re.findall(r"[^\W_]+", _GENERIC.sub(" ", label.lower().replace("_", " ")))
+    return {_SIDES.get(word, word) for word in words}
 
 
 def _ohms_per_unit(unit: str) -> float | None:

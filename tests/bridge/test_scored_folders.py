@@ -82,7 +82,9 @@ def test_a_hypnogram_that_starts_later_is_placed_by_the_clock(folder, tmp_path):
 
 
 def test_every_file_that_is_left_out_is_named_with_its_cause(folder, tmp_path):
-    (tmp_path / "b.edf").write_bytes(folder("a.edf").read_bytes())
+    (tmp_path / "b.edf").write_bytes(folder("a.edf").read_bytes().replace(b"X X X", b"Y X X", 1))
+    (tmp_path / "b.tsv").write_text(HEADER)
+    folder("late.edf", "20000\t5\tmicrosleep\n")
     folder("bare.edf", None)
     folder("other.edf", "3\t1\tblink\n")
     folder("twice.edf")
@@ -94,7 +96,8 @@ def test_every_file_that_is_left_out_is_named_with_its_cause(folder, tmp_path):
     causes = dict(each.split(" was left out. ") for each in found.notes)
     assert [each.name for each in found.recordings] == ["a.edf"]
     assert {name: cause[:14] for name, cause in causes.items()} == {
-        "b.edf": "It is a copy o",
+        "b.edf": "It has the sam",
+        "late.edf": "Its scoring go",
         "bare.edf": "Neither it nor",
         "other.edf": "Neither it nor",
         "twice.edf": "It has two sco",
@@ -103,3 +106,38 @@ def test_every_file_that_is_left_out_is_named_with_its_cause(folder, tmp_path):
     }
     with pytest.raises(InputError, match="not a folder"):
         read_scored_folder(tmp_path / "a.edf")
+
+
+def letters(tmp_path):
+    found = read_scored_folder(tmp_path)
+    return {
+        x.subject: "".join("?WMS123R"[s] for s in x.states[::5]) for x in found.recordings
+    }, found.notes
+
+
+@pytest.mark.parametrize("stray", ["s1_night2.events.tsv", "s1_b.tsv"])
+def test_the_scoring_of_a_damaged_or_absent_recording_goes_to_no_other(folder, tmp_path, stray):
+    folder("s1.edf", None)
+    (tmp_path / "s1_b.edf").write_text("Damaged")
+    (tmp_path / stray).write_text(HEADER + "0\t30\tsleep\n")
+
+    assert letters(tmp_path)[0] == {}
+
+
+def test_every_marked_event_counts_and_a_strange_label_is_never_wake(folder, tmp_path):
+    folder("source_06.edf", "0\t5\tWake\n20\t5\tmicrosleep\n")
+    (tmp_path / "source_06_artefacts.tsv").write_text(HEADER)
+    folder("strange.edf", "0\t5\tmicrosleep\n10\t5\tMSE\n")
+    states, notes = letters(tmp_path)
+
+    assert states == {"source_06": "W???M?", "strange": "MW?WWW"}
+    assert notes == ["strange.edf: Time marked only “MSE” counts as neither wake nor sleep."]
+
+
+def test_a_linked_folder_is_read_once(folder, tmp_path):
+    folder("elsewhere/ben/1.edf")
+    folder("lab/anna/1.edf")
+    (tmp_path / "lab/ben").symlink_to(tmp_path / "elsewhere/ben")
+    (tmp_path / "lab/anna/loop").symlink_to(tmp_path / "lab")
+
+    assert subjects(tmp_path / "lab") == ["anna", "ben"]

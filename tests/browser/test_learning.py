@@ -18,7 +18,7 @@ def test_train_read_the_curves_activate_and_roll_back(page, demo):
     click(page, "Start training")
 
     expect(page.get_by_role("heading", name="Leave one subject out: 2 subjects")).to_be_visible()
-    curves = page.locator("#roc-chart .js-line, #pr-chart .js-line")
+    curves = page.locator(".scatterlayer .js-line")
     expect(curves).to_have_count(6)
     pooled = [each.get_attribute("d") for each in curves.all()]
     page.get_by_label("Subject", exact=False).and_(page.locator("select")).select_option("SIM-006")

@@ -55,6 +55,9 @@ def test_an_impedance_over_ten_kilohms_is_unscorable(reading):
         (("C3-M2", "O1-M2", "O2-M1"), ("M2 impedance", "M1 impedance"), ["C3-M2", "O1-M2"]),
         (("ExG 1", "ExG 2"), ("Impedance2", "Impedance1"), ["ExG 2"]),
         (("Left ear", "Right ear"), ("Z R", "Z L"), ["Right ear"]),
+        (("C3-M2", "C4-M1"), ("ImpC4", "C3 Impedanz"), ["C4-M1"]),
+        (("EEG L", "EEG R"), ("Imp Right ear", "Imp Left ear"), ["EEG R"]),
+        (("C3-M2", "O1-M2"), ("Imp O1-M2", "Imp C3-M2"), ["O1-M2"]),
         (("T9", "T10"), ("First", "Second"), ["T9"]),
         (("T9", "T10"), ("Impedance",), ["T9", "T10"]),
     ],
@@ -106,6 +109,21 @@ def test_mains_is_reported_before_it_does_harm(role):
     assert assess_quality(Recording((mild,))).summary["scorable_share"] == 1
 
 
+@pytest.mark.parametrize(("mains_hz", "rate_hz"), [(60, 64), (60, 100), (50, 80), (50, 64)])
+def test_mains_is_found_where_a_low_rate_folds_it(mains_hz, rate_hz):
+    time_s = np.arange(120 * rate_hz) / rate_hz
+    hum = 120 * np.sin(2 * np.pi * mains_hz * time_s) * (abs(time_s - 55) < 15)
+    hummed = channel(eeg(120, rate_hz=rate_hz) + hum, rate_hz=rate_hz)
+
+    assert [each[2:] for each in found(hummed)] == [("mains", 40, 70)]
+
+
+def test_a_dead_channel_with_a_few_counts_of_noise_is_flat_and_not_clipped():
+    counts = np.random.default_rng(0).integers(-3, 4, len(TIME_S))
+
+    assert found(brain("Eye", counts, Role.EOG)) == [("Eye", "unscorable", "flat", 0, 120)]
+
+
 def test_blinks_and_bursts_are_signal_in_their_own_channels_but_flat_and_clipped_are_not():
     noise = np.random.default_rng(0).normal(size=len(TIME_S))
     pulse = np.sin(7 * TIME_S) + noise / 100
@@ -114,12 +132,13 @@ def test_blinks_and_bursts_are_signal_in_their_own_channels_but_flat_and_clipped
         brain("Chin", noise * np.where(IN_SPELL, 30, 1), Role.EMG),
         brain("Eye", eeg(120, rate_hz=RATE_HZ) * (TIME_S < 100), Role.EOG),
         brain("Pulse", pulse, Role.PPG),
-        brain("Skin", np.where(TIME_S < 20, np.nan, 5.0), Role.EDA),
+        brain("Skin", np.where(TIME_S < 20, np.nan, np.minimum(TIME_S, 80)), Role.EDA),
         brain("Marker", 0 * noise, Role.OTHER),
     )
     assert [(label, reason, onset_s) for label, _, reason, onset_s, _ in found(*channels)] == [
         ("Skin", "missing", 0),
         ("Pulse", "clipped", 40),
+        ("Skin", "flat", 80),
         ("Eye", "flat", 100),
     ]
 

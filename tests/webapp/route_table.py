@@ -246,6 +246,8 @@ CALLS = [
     Call("api:mwt-session-day", "patch", WORKING, "session", {"epworth_total": 9}),
     *page("api:mwt-session-detail", MEMBERS, "session"),
     *page("api:mwt-session-report", MEMBERS, "session"),
+    Call("jobs:cancel", "post", ADMIN, "training_job"),
+    Call("api:job-cancel", "post", ADMIN, "training_job"),
     *page("api:run-quality", MEMBERS, "run"),
     *page("learning:models", MEMBERS, "study"),
     *page("learning:trainings", MEMBERS, "study"),

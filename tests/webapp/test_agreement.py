@@ -69,7 +69,7 @@ def test_study_pools_final_reviews_as_they_were_scored_blind(lab, coordinator, t
 
     pairs = coordinator.get(f"/api/v1/agreement/study/?study={lab.study.pk}").json()
 
-    model = "Model microsleep-eeg 1.0 (validated on a related task)"
+    model = "Model microsleep-eeg 2.0 (validated on a related task)"
     assert [
         (e["reference"], e["compared"], e["conditions"], e["recording_count"]) for e in pairs
     ] == [

@@ -13,6 +13,7 @@ from tests.pdf import pdf_text
 from tests.recordings import trial_file
 from tests.webapp.calls import post
 from tests.webapp.learning_steps import add_model, kept_model
+from tests.webapp.reviewing import start, submit
 from webapp.analysis.model_registry import active_model
 from webapp.analysis.models import ModelFile, Run
 from webapp.audit.models import AuditEntry
@@ -59,6 +60,36 @@ def test_a_queued_run_keeps_the_model_that_it_was_asked_with(lab, act, edf):
     assert len(act("rerun/").json()["runs"]) == 1
 
 
+def test_a_rerun_after_a_roll_back_cancels_the_rejected_models_runs(lab, admin, act, edf):
+    recording = lab.scored(edf)
+    act(model=kept_model(lab).pk)
+    act("rerun/")
+    act("roll-back/")
+
+    assert "1 of those runs is not finished" in admin.get(f"/studies/{lab.study.pk}/models/").text
+    assert act("rerun/").json()["runs"] == []
+    assert [each.job.status for each in recording.runs.order_by("pk")] == ["done", "cancelled"]
+
+
+def test_a_reviewed_trial_keeps_naming_the_model_that_was_corrected(lab, admin, act, edf):
+    submit(lab, start(lab, lab.scored(edf), "correct", ["scorer"]), "scorer")
+    act(model=kept_model(lab).pk)
+    act("rerun/")
+    lab.work()
+    report = pdf_text(admin.get(reverse("mwt:report", args=[lab.session.pk])).content)
+
+    assert ("microsleep-eeg" in report, "wake-cascade" in report) == (True, False)
+
+
+def test_trials_scored_by_different_models_are_flagged(lab, admin, act, edf, tmp_path):
+    lab.scored(edf)
+    act(model=kept_model(lab).pk)
+    lab.scored(trial_file(tmp_path / "b.edf", duration_s=20, seed=1))
+
+    page = admin.get(lab.session.get_absolute_url()).text
+    assert "Trial 1: microsleep-eeg 2.0. Trial 2: wake-cascade-5s 1.0." in page
+
+
 def test_each_roll_back_goes_a_step_further_and_is_in_the_trail(lab, act):
     first, second = kept_model(lab), kept_model(lab, "wake-network-5s")
     for model in (first, second, None):
@@ -78,7 +109,11 @@ def test_each_roll_back_goes_a_step_further_and_is_in_the_trail(lab, act):
 def test_a_rerun_leaves_out_what_is_set_aside_or_lacks_a_channel(lab, admin, act, edf, tmp_path):
     kept, spare = lab.scored(edf), lab.scored(trial_file(tmp_path / "b.edf", duration_s=20, seed=1))
     recording_set_aside(spare, reason="Wrong")
-    act(model=kept_model(lab, needed_roles=["eda"]).pk)
+    needy = kept_model(lab, needed_roles=["eda"])
+    assert "which 1 recording lacks" in admin.get(f"/study-models/{needy.pk}/activate/").text
+    chosen = {"recording": kept.pk, "kind": "microsleep", "study_model": needy.pk}
+    assert "It needs EDA" in post(admin, "/api/v1/runs/", **chosen).text
+    act(model=needy.pk)
 
     assert act("rerun/").json()["runs"] == []
     assert (
@@ -126,8 +161,10 @@ def test_a_download_is_the_same_model_and_its_card_stays_text(lab, admin):
     onnx, json = (admin.get(reverse(f"learning:model_{x}", args=[pk])) for x in ("weights", "card"))
     page = admin.get(reverse("learning:model", args=[pk])).text
 
-    assert Model(onnx.content, card.from_json(json.content)) == Model(weights, card)
-    assert onnx["Content-Disposition"].endswith('x-2-0.onnx"')
+    kept = Model(onnx.content, card.from_json(json.content))
+    assert (kept.weights, kept.card.figures) == (weights, card.figures)
+    assert kept.card.version == "2.0 (uploaded, by its own card)"
+    assert onnx["Content-Disposition"].endswith('x-2-0-uploaded-by-its-own-card.onnx"')
     assert "&lt;script&gt;" in page
     assert "What its card says was not checked" in page
     assert AuditEntry.objects.filter(action="downloaded").count() == 1

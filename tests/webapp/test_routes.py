@@ -79,6 +79,7 @@ def rows(lab, edf):
         "note": LoggedMark(trial=logged).store(note="N"),
         "spare": spare,
         "training": training,
+        "training_job": training.job,
         "model": chosen["model"],
         "activation": model_activate(reason="Better", **chosen),
         "review": review,

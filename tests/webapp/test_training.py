@@ -10,7 +10,7 @@ from webapp.analysis.model_registry import active_model
 from webapp.learning.models import Training
 from webapp.studies.models import Membership
 
-FORM = {"method": "context", "epoch_s": 5, "selector": "trees", "width": 16, "passes": 15}
+FORM = {"method": "context"}
 
 
 @pytest.fixture

@@ -7,8 +7,13 @@ from webapp.common import formatting
 
 
 def summary_rows(run: Run) -> list[tuple[str, str]]:
-    """Sorted, because PostgreSQL does not keep the order of keys."""
-    return sorted(_figure(key, value) for key, value in run.summary.items())
+    """Sorted, because PostgreSQL does not keep the order of keys. Absent faults are left out."""
+    shown = {
+        k: v
+        for k, v in run.summary.items()
+        if v or k == "scorable_share" or not k.endswith("_share")
+    }
+    return sorted(_figure(key, value) for key, value in shown.items())
 
 
 def _figure(key: str, value: Any) -> tuple[str, str]:

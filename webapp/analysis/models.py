@@ -1,4 +1,5 @@
 import zlib
+from collections.abc import Iterable
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -12,6 +13,7 @@ from device_bridge.formats.stages import stage_of
 from signal_engine.core import faults, results
 from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
+from signal_engine.core.recording import Role
 from signal_engine.registry import ANALYSES, Analysis
 from signal_engine.scorings.tolerances import TOLERANCES
 from webapp.accounts.models import User
@@ -76,6 +78,11 @@ class StudyModel(InStudy):
     @property
     def card(self) -> ModelCard:
         return self.snapshot.card
+
+    def lacks(self, channel_roles: Iterable[str]) -> str:
+        """The roles that it needs and these do not have, in words."""
+        missing = sorted(set(self.needed_roles) - set(channel_roles))
+        return " and ".join(Role(each).label for each in missing)
 
     def to_engine(self) -> Model:
         return Model(bytes(self.file.onnx), self.card)

@@ -36,6 +36,9 @@ def run_start(
     model = active_model(study, kind) if study_model == "active" else study_model
     if model and (model.study_id, model.kind) != (study.pk, kind):
         raise ValidationError({"study_model": "This model is for another study or analysis."})
+    # A run that nobody chose a model for is queued, so that its failure is there to be seen.
+    if model and study_model != "active" and (lacking := model.lacks(roles)):
+        raise ValidationError({"study_model": f"It needs {lacking}, which this recording lacks."})
     title = f"{analysis.title} of recording {recording.pk}"
     job = job_enqueue(study=study, kind="analysis_run", title=title, user=user)
     return Run(recording=recording, job=job, study_model=model).store(
@@ -49,7 +52,7 @@ def run_start(
 
 
 def runs_newest_first(recording: Recording, kind: str | None = None) -> QuerySet[Run]:
-    runs = recording.runs.select_related("job", "model").order_by("-pk")
+    runs = recording.runs.select_related("job", "model", "study_model").order_by("-pk")
     return runs.filter(kind=kind) if kind else runs
 
 

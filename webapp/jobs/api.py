@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from webapp.jobs import services
 from webapp.jobs.models import Job
-from webapp.studies.access import Permission
+from webapp.studies.access import Permission, access_to
 from webapp.studies.scoped_api import ReadableViewSet
 
 
@@ -27,7 +27,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
 
 class JobViewSet(ReadableViewSet):
-    """Background work: a recording being prepared, or a run."""
+    """Background work: a recording being prepared, a run or a training."""
 
     model = Job
     serializer_class = JobSerializer
@@ -39,10 +39,16 @@ class JobViewSet(ReadableViewSet):
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: int) -> Response:
         """Cancel a job that is queued or running."""
-        return self.respond(services.job_cancel(self.get_object()))
+        return self.respond(services.job_cancel(self._job_to_change()))
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def retry(self, request: Request, pk: int) -> Response:
         """Queue a failed or cancelled job again."""
-        return self.respond(services.job_retry(self.get_object()))
+        return self.respond(services.job_retry(self._job_to_change()))
+
+    def _job_to_change(self) -> Job:
+        job: Job = self.get_object()
+        if job.is_for_admins:
+            access_to(self.user, job, Permission.MANAGE)
+        return job

@@ -41,6 +41,11 @@ class Job(InStudy):
         return self.title
 
     @property
+    def is_for_admins(self) -> bool:
+        """Whether only a study admin may cancel or retry it."""
+        return self.kind == "training"
+
+    @property
     def is_active(self) -> bool:
         return self.status in (JobStatus.QUEUED, JobStatus.RUNNING)
 

@@ -34,7 +34,9 @@ def retry(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 def _act(request: SignedInRequest, pk: int, service: Callable[[Job], Job]) -> HttpResponse:
-    job, _ = fetch(request.user, Job, pk, Permission.ANALYSE)
+    job, access = fetch(request.user, Job, pk, Permission.ANALYSE)
+    if job.is_for_admins:
+        access.require(Permission.MANAGE)
     try:
         service(job)
     except ValidationError as refusal:

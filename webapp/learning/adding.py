@@ -1,6 +1,7 @@
 """Models that a study did not train: an uploaded file, or one that came with Auricle."""
 
 import re
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import PurePath
 from typing import TypeAlias
@@ -19,6 +20,11 @@ from webapp.analysis.models import StudyModel
 from webapp.studies.models import Study
 
 _File: TypeAlias = "UploadedFile[bytes]"
+
+_UPLOADED = " (uploaded, by its own card)"
+_UNCHECKED = (
+    "This card came with an uploaded file. What it says, its evidence too, was not checked."
+)
 
 SHIPPED_CHOICES = [(name, name) for name in SHIPPED_MODELS]
 
@@ -60,9 +66,16 @@ def _uploaded(file: _File, card: "_File | None") -> Model:
             name = re.sub(r"[^\w .-]", "_", PurePath(file.name or "model").stem)[:80]
             return Model(weights, card_without_evidence(name, sha256(weights).hexdigest()))
         field = "card"
-        return Model(weights, ModelCard.from_json(_content(card, LARGEST_CARD_BYTES)))
+        return Model(weights, _as_uploaded(ModelCard.from_json(_content(card, LARGEST_CARD_BYTES))))
     except InputError as refusal:
         raise ValidationError({field: str(refusal)}) from refusal
+
+
+def _as_uploaded(card: ModelCard) -> ModelCard:
+    """Anyone can write a card, so wherever this one is shown it must say where it came from."""
+    version = card.version.removesuffix(_UPLOADED)[:40] + _UPLOADED
+    limits = tuple(dict.fromkeys((_UNCHECKED, *card.limits)))
+    return replace(card, name=card.name[:80], version=version, limits=limits)
 
 
 def _content(file: _File, largest_bytes: int) -> bytes:

@@ -21,6 +21,6 @@ def card_download(model: StudyModel) -> HttpResponse:
 
 
 def _attachment(model: StudyModel, content: bytes, suffix: str, content_type: str) -> HttpResponse:
-    name = re.sub(r"[^\w-]+", "-", model.title)[:80]
+    name = re.sub(r"[^\w-]+", "-", model.title)[:80].strip("-")
     disposition = content_disposition_header(True, f"{name}.{suffix}") or ""
     return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})

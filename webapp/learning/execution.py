@@ -84,7 +84,7 @@ def _titles(contenders: dict[str, Contender]) -> dict[str, str]:
 def _provenance(training: Training, recipe: Recipe, scorings: Sequence[FinalScoring]) -> Provenance:
     study = training.study
     limits = []
-    if steered := sum(not each.review.hides_machine for each in scorings):
+    if steered := sum(not each.submission.was_machine_hidden for each in scorings):
         limits.append(
             f"{steered} of the {len(scorings)} scorings were made with the machine's events in "
             "sight, and may lean towards them."

@@ -18,8 +18,9 @@ from webapp.studies.models import Study
 
 WITHIN_CHOICES = [(each.value, each.label) for each in (Split.HOLDOUT, Split.TEN_FOLD)]
 
+_METHOD_SETTINGS = ("epoch_s", "selector", "width", "passes")
 _METHOD_CHOICES = [
-    (Method.CONTEXT.value, "Adapt the default model: the best choice with few subjects."),
+    (Method.CONTEXT.value, "Adapt the default model: it starts from what that already knows."),
     (
         Method.WAKE_CASCADE.value,
         "WAKE cascade: a random forest, AdaBoost and an SVM, as published.",
@@ -80,10 +81,16 @@ class TrainingForm(forms.Form):
                 choices=WITHIN_CHOICES,
                 required=False,
                 widget=forms.CheckboxSelectMultiple,
-                help_text="The thesis' settings, split in blocks of two minutes. They say how a "
-                "model does on someone it has seen, and never count as evidence.",
+                help_text="Fitted and tested on the same person, in blocks of two minutes. "
+                "They say how a model does on someone it has seen, and never count as evidence.",
             ),
         }
+        for name in _METHOD_SETTINGS:  # the page leaves out those of other methods
+            self.fields[name].required = not self.is_bound or name in self.data
+
+    def clean(self) -> dict[str, Any]:
+        left_out = set(_METHOD_SETTINGS) - set(self.data)
+        return {name: value for name, value in self.cleaned_data.items() if name not in left_out}
 
 
 def _whole_number(limits: range, initial: int, help_text: str) -> forms.IntegerField:

@@ -1,5 +1,6 @@
 """A training's stored evaluations, arranged for its page."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +26,7 @@ class Line:
 
     role: str
     title: str
-    has_seen: bool
+    seen_count: int  # of the subjects, those that it was fitted on
     figures: list[float | None]
 
 
@@ -52,9 +53,10 @@ def evaluation_context(
     titles = training.titles | {"rule": TRIVIAL_RULE.capitalize()}
 
     def group(row: dict[str, Any], names: tuple[str, ...]) -> Group:
-        scores = row["scores"]
+        scores, members = row["scores"], [row] if row["subject"] else evaluation["subjects"]
+        seen = Counter(name for each in members for name in each["seen_by"])
         lines = [
-            Line(roles[x], titles[x], x in row["seen_by"], [scores[x][key] for key in MEASURES])
+            Line(roles[x], titles[x], seen[x], [scores[x][key] for key in MEASURES])
             for x in names
             if x in scores
         ]

@@ -44,6 +44,10 @@ def _session_cautions(result: SessionResult) -> Iterator[str]:
                 f"Trials {trial.number} and {following.number} overlap in clock time. "
                 "If they are the same trial, it is counted twice."
             )
+    automatic = [(x.trial.number, x.run.model) for x in result.trials if x.run and not x.final]
+    if len({model for _, model in automatic}) > 1:
+        by_model = by_trials((number, f"{model}.") for number, model in automatic)
+        yield f"Different models scored the trials, so they may not compare. {' '.join(by_model)}"
     if len(trials) > planned:
         yield f"There are {len(trials)} trials; the protocol has {planned}."
     placed = {trial.number for trial in trials if trial.lights_out_s is not None}

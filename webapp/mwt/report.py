@@ -87,4 +87,6 @@ def _sources(scored: ScoredTrial) -> Iterator[str]:
     if run := scored.run:
         made = f"Run {run.pk} on recording {run.recording_id}, method {run.method_version}"
         yield f"{made}. Channels: {', '.join(channels_used(run))}."
+        if run.model:
+            yield f"Model {run.model}, SHA-256 {run.model.card.sha256[:16]}…"
         yield "; ".join(f"{label}: {value}" for label, value in parameter_rows(run)) + "."

@@ -31,6 +31,8 @@ class Scoring(StrEnum):
 class ScoredTrial:
     """The figures are from `final` if there is one, else from `run`, the newest that is done.
 
+    With `final`, `run` is the one that its review started from.
+
     If `is_blinded`, there are none: this reader is scoring the recording and may not see them.
     """
 
@@ -139,6 +141,8 @@ def scored_trial(trial: Trial, reader: User) -> ScoredTrial:
     run = current_run(recording, SLEEP_SCORER)
     if final:
         found = final.events()
+        if final.review.run:  # a later run had no part in the review
+            run = newest_run = final.review.run
     elif run:
         found = [event.to_engine() for event in run.events().filter(onset_s__lt=window.end_s)]
     else:

@@ -188,3 +188,7 @@ class Submission(InStudy):
 
     def __str__(self) -> str:
         return f"Submission by {self.assignment.user} to review {self.assignment.review_id}"
+
+    @property
+    def was_machine_hidden(self) -> bool:
+        return self.assignment.review.hides_machine and not self.is_after_unblinding

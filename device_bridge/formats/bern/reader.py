@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from device_bridge.formats.bern.mat import Arrays, read_vectors
 from device_bridge.formats.checks import check_count, check_rate
 from device_bridge.formats.spill import storable
+from device_bridge.formats.stages import UNSCORED
 from device_bridge.limits import MAX_ANNOTATIONS
 from device_bridge.roles import infer_role
 from device_bridge.tables import Notes
@@ -22,7 +23,8 @@ _RATE_HZ = 200.0
 _SIGNALS = ("eeg_O1", "eeg_O2", "E1", "E2")
 _SIGNAL_BY_LABELS = {"labels_O1": "eeg_O1", "labels_O2": "eeg_O2"}
 _WAKE = 0
-_LABEL_BY_CODE = {1: "microsleep", 2: "microsleep_candidate", 3: "drowsiness"}
+_INVALID = 255
+_LABEL_BY_CODE = {1: "microsleep", 2: "microsleep_candidate", 3: "drowsiness", _INVALID: UNSCORED}
 
 
 @dataclass(frozen=True)
@@ -95,11 +97,11 @@ def _annotations(vectors: Arrays, rate_hz: float, notes: Notes) -> Iterator[Anno
 
 
 def _runs(labels: NDArray[Any], notes: Notes) -> Iterator[tuple[int, int, int]]:
-    codes = np.zeros(len(labels), np.uint8)
-    for code in _LABEL_BY_CODE:
+    codes = np.full(len(labels), _INVALID, np.uint8)
+    for code in range(4):
         codes[labels == code] = code
-    if (codes != labels).any():
-        notes.add("Labels other than 0 to 3 were left out.")
+    if (codes == _INVALID).any():
+        notes.add("Labels other than 0 to 3 were taken as unscored.")
     changed = codes[1:] != codes[:-1]
     check_count(int(changed.sum()), MAX_ANNOTATIONS, "annotations")
     bounds = [0, *(np.flatnonzero(changed) + 1).tolist(), len(codes)]

@@ -63,7 +63,8 @@ function drawChart(id, [across, up], chance, curveAndPoint) {
     margin: { l: 56, r: 12, t: 32, b: 48 },
     legend: {
       orientation: "h",
-      y: 1.1,
+      y: 1.01,
+      yanchor: "bottom",
       traceorder: "reversed",
       itemclick: false,
       itemdoubleclick: false,

@@ -7,7 +7,7 @@ from hashlib import sha256
 from signal_engine.core.model import Model
 from signal_engine.core.model_card import Dataset, Evidence, Figure, ModelCard
 from signal_engine.microsleep.layouts import Layout, Method
-from signal_engine.microsleep.learning.labels import LabelledRecording, State, is_asleep
+from signal_engine.microsleep.learning.labels import LabelledRecording, State
 from signal_engine.microsleep.learning.learn import Learned
 from signal_engine.microsleep.learning.recipe import Recipe, Split
 from signal_engine.microsleep.learning.scores import MODEL, RULE, Row
@@ -117,10 +117,9 @@ def describe_channels(layout: Layout) -> str:
 
 
 def _describe(recordings: Sequence[LabelledRecording]) -> str:
+    """Without minutes of sleep, since people who are blinded to a recording can read a card."""
     subject_count = len({each.subject for each in recordings})
-    wake_min = sum((each.states == State.W).sum() for each in recordings) / 60
-    sleep_min = sum(is_asleep(each.states).sum() for each in recordings) / 60
     return (
         f"{len(recordings)} recording{'s' * (len(recordings) != 1)} of {subject_count} "
-        f"subject{'s' * (subject_count != 1)}: {wake_min:.0f} min awake, {sleep_min:.1f} min asleep"
+        f"subject{'s' * (subject_count != 1)}"
     )

@@ -82,7 +82,10 @@ def evaluate(
     field = run_contenders(recordings, contenders, progress)
     if not any(MODEL in each for each in field.probabilities):
         raise InputError(field.notes[0] if field.notes else "There is no recording to test on.")
-    return compare(recordings, field.probabilities, field.seen_subjects, notes=field.notes)
+    evaluation = compare(recordings, field.probabilities, field.seen_subjects, notes=field.notes)
+    if not evaluation.pooled.wake_s + evaluation.pooled.sleep_s:
+        raise InputError("No labelled second has a signal that can be scored.")
+    return evaluation
 
 
 def _by_rule(recording: Recording, progress: Progress) -> NDArray[np.float32]:

@@ -28,8 +28,10 @@ class State(IntEnum):
         return self.name if len(self.name) <= 2 else self.name.lower()
 
 
+NOT_UNDERSTOOD = "?"
 # Later ones win where they overlap. Experts agree poorly on Bern's candidates and drowsiness.
 _STATE_BY_LABEL = {
+    NOT_UNDERSTOOD: State.UNKNOWN,
     "w": State.W,
     **dict.fromkeys(("microsleep_candidate", "drowsiness"), State.UNKNOWN),
     "sleep": State.SLEEP,
@@ -48,6 +50,10 @@ class LabelledRecording:
     fingerprint: str
     recording: Recording
     states: States
+
+
+def is_understood(label: str) -> bool:
+    return label.lower() in _STATE_BY_LABEL
 
 
 def says_wake_or_sleep(label: str) -> bool:

@@ -94,6 +94,8 @@ _LIMITS = (
     "Raw light sleep for training comes from two people, both patients of a sleep clinic.",
     "Quiet wake with little alpha, slow eye movements or a swaying electrode can be called "
     "sleep, most often with a single channel. Sleep with strong alpha or beta can be called wake.",
+    "Eyelid flutter, at four or more a second, looks like theta at the forehead and is called "
+    "sleep.",
     "Within 10 min of clear sleep it leans towards sleep: more light sleep is found, and more "
     "drowsy wake and short awakenings are called sleep.",
     "Each second is judged against the 90 min around it, so a cropped recording can score "

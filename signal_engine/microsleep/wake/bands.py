@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from signal_engine.core.recording import Span
 from signal_engine.eda import decomposition
@@ -85,8 +86,8 @@ def clean(values: Signal) -> Signal:
     """Without a linear trend, spikes or mains. Spikes go first, as a notch would ring at them."""
     ramp = np.linspace(-1.0, 1.0, len(values))
     values = values - values.mean() - ramp * (values @ ramp / (ramp @ ramp))
-    notches = [np.concatenate(signal.iirnotch(hz, NOTCH_QUALITY, RATE_HZ)) for hz in MAINS_HZ]
-    return np.asarray(signal.sosfiltfilt(notches, _without_spikes(values)))
+    notches = [np.concatenate(scipy.signal.iirnotch(hz, NOTCH_QUALITY, RATE_HZ)) for hz in MAINS_HZ]
+    return np.asarray(scipy.signal.sosfiltfilt(notches, _without_spikes(values)))
 
 
 def _without_spikes(values: Signal) -> Signal:

@@ -11,13 +11,13 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from signal_engine.core.recording import Role
 from signal_engine.microsleep import model_card
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis import model_registry
 from webapp.analysis.models import StudyModel
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
+from webapp.jobs.models import JobStatus
 from webapp.learning import adding, downloads, reruns
 from webapp.learning.forms import AddModelForm
 from webapp.studies.access import Access, Permission, fetch, unhidden
@@ -40,7 +40,8 @@ def model_list(request: SignedInRequest, pk: int) -> HttpResponse:
         "card": turns[-1].card if turns[-1] else model_card(),
         "can_roll_back": len(turns) > 1,
         "activations": activations[:_RECENT_COUNT],
-        "backlog": reruns.backlog(study),
+        "backlog": reruns.backlog(study, turns[-1]),
+        "hidden_count": study.trainings.count() - trainings.count(),
         "trainings": trainings.order_by("-pk")[:_RECENT_COUNT],
         "listing": list_rows(
             request,
@@ -63,6 +64,7 @@ def model_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "card": model.card,
         "is_active": model == model_registry.active_model(access.study),
         "trainings": trainings.order_by("-pk"),
+        "hidden_count": model.trainings.count() - trainings.count(),
     }
     return render(request, "learning/model.html", context)
 
@@ -109,7 +111,7 @@ def _activation_page(
         **_form_context(access),
         saved="The model is now in use.",
         title=f"Activate {model or 'the default model'}",
-        lead=_consequences(model),
+        lead=_consequences(access.study, model),
         action="Activate",
     )
 
@@ -125,7 +127,7 @@ def roll_back(request: SignedInRequest, pk: int) -> HttpResponse:
         version=str(study.activations.count()),
         saved="The earlier model is in use again.",
         title=f"Roll back to {previous or 'the default model'}",
-        lead=_consequences(previous),
+        lead=_consequences(study, previous),
         action="Roll back",
     )
 
@@ -137,25 +139,31 @@ def rerun(request: SignedInRequest, pk: int) -> HttpResponse:
         count = len(reruns.study_rerun(study=study, user=request.user))
         messages.success(request, f"{count or 'No'} run{pluralize(count, ' was,s were')} started.")
 
-    count = len(reruns.backlog(study).behind)
+    active = model_registry.active_model(study)
+    count = len(reruns.backlog(study, active).behind)
     return form_page(
         request,
         forms.Form(posted(request)),
         start,
         **_form_context(access),
         version=str(study.activations.count()),
-        title=f"Rerun with {model_registry.active_model(study) or 'the default model'}",
+        title=f"Rerun with {active or 'the default model'}",
         lead="Automatic results and their reports will come from the new runs. Earlier runs are "
         "kept, open reviews keep their proposals, and final scorings do not change.",
         action=f"Rerun {count} recording{pluralize(count)}",
     )
 
 
-def _consequences(model: StudyModel | None) -> str:
+def _consequences(study: Study, model: StudyModel | None) -> str:
     evidence = (model.card if model else model_card()).evidence
-    needs = " and ".join(Role(each).label for each in (model.needed_roles if model else ()))
-    refusal = f" It cannot score a recording without {needs}." if needs else ""
-    return f"Its evidence is “{evidence}”, and every result will say so. {_FROM_NOW_ON}{refusal}"
+    texts = [f"Its evidence is “{evidence}”, and every result will say so."]
+    if model and not model.trainings.filter(job__status=JobStatus.DONE).exists():
+        texts.append("It has not been tested on this study's reviews.")
+    if model and (needs := model.lacks(())):
+        count = len(reruns.backlog(study, model).unfit)
+        lacking = f"{count or 'no'} recording{pluralize(count, ' lacks,s lack')}"
+        texts.append(f"It cannot score without {needs}, which {lacking} so far.")
+    return " ".join([*texts, _FROM_NOW_ON])
 
 
 def _form_context(access: Access, **changes: Any) -> dict[str, Any]:

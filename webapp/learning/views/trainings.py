@@ -99,7 +99,7 @@ def training_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "training": training,
         "is_active": training.model == active,
         "submissions": submissions,
-        "steered_count": sum(not each.assignment.review.hides_machine for each in submissions),
+        "steered_count": sum(not each.was_machine_hidden for each in submissions),
         "tests": [(x["split"], results.split_label(x), x is shown) for x in evaluations],
         **(results.evaluation_context(training, shown, active) if shown else {}),
     }

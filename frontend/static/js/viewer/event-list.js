@@ -19,6 +19,17 @@ const VERDICT_SIGNS = {
 };
 
 /** Only the rows in sight exist, since days of recording hold thousands. */
+/**
+ * The machine gives a fault as the comment, which says more than "unscorable" does.
+ * @param {Item} item
+ * @returns {string | undefined}
+ */
+function faultOf({ label, comment, confidence, channels, verdict }) {
+  if (!["unscorable", "mains"].includes(label) || !comment || confidence === null || verdict)
+    return;
+  return channels.length === 1 ? `${comment}, ${channels[0]}` : comment;
+}
+
 export class EventList {
   /** @type {Item[]} */
   items = [];
@@ -169,7 +180,7 @@ export class EventList {
     const colour = colourNameOf(scene, item.label);
     const isByDoubt = this.#order.value === "doubt" && item.confidence !== null;
     const [sign, verdict] = VERDICT_SIGNS[item.verdict ?? ""] ?? [];
-    const name = element("span", {}, titleOf(item) + (item.comment ? " *" : ""));
+    const name = element("span", {}, faultOf(item) ?? titleOf(item) + (item.comment ? " *" : ""));
     const row = element(
       "div",
       {
