@@ -83,7 +83,7 @@ def check_eeg(
             fast[rows, column] = checked.power[:, band(*edges)].sum(axis=1)
         detail[rows], burstiness[rows] = measure_details(checked.transform)
         shapes[rows] = measure_shapes(checked.transform)
-        return rows.stop
+        return int(rows.stop)
 
     for done_s in map_in_threads(measure, frames_by_second(channel, piece_samples=piece_samples)):
         progress(done_s / second_count)
