@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.recordings import long_file
-from tests.site import fresh_site
+from tests.site import Site, fresh_site, wait_for
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 SLOW = {"benchmarks", "browser", "faults"}
@@ -40,6 +40,17 @@ def site(tmp_path):
 
 
 @pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """Shared, so each test that scores must take an assignment of its own."""
+    # It must ignore the settings of a real installation; using this one would stop it.
+    settings = {"AURICLE_DATABASE_URL": "not-for-the-demo"}
+    with Site(tmp_path_factory.mktemp("demo"), "demo", **settings) as site:
+        api = site.api("admin", site.passwords["admin"])
+        wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
+        yield site
+
+
+@pytest.fixture(scope="session")
 def long_edf(tmp_path_factory):
     """Long enough for a test to act while it is being scored."""
     return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=64)
@@ -52,7 +63,7 @@ def pytest_collection_modifyitems(items):
         key=lambda item: ("demo" not in item.fixturenames, item.path.parent.name not in SLOW)
     )
     for item in items:
-        if item.path.parent.name != "faults":
+        if item.path.parent.name != "faults" or "demo" in item.fixturenames:
             file = f"{item.path.parent.name}-{item.path.stem}"
             group = "demo" if "demo" in item.fixturenames else file
             item.add_marker(pytest.mark.xdist_group(group))

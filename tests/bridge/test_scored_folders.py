@@ -40,7 +40,7 @@ def test_each_scoring_goes_with_the_longest_name_that_it_starts_with(folder, tmp
 
     asleep = {x.subject: list(np.flatnonzero(x.states > State.W)) for x in found.recordings}
     assert asleep == {"s1": [*range(10, 15)], "s1-b": [*range(20, 30)], "s10": []}
-    assert (found.notes, found.is_simulated) == ([], True)
+    assert ([each.split(":")[0] for each in found.notes], found.is_simulated) == (["s10.edf"], True)
 
 
 def test_a_subject_is_a_pattern_a_bids_name_a_subfolder_or_a_file(folder, tmp_path):
@@ -61,7 +61,9 @@ def test_bern_files_are_a_subject_each_without_their_doubtful_seconds(tmp_path):
         ("train/0b", dict.fromkeys(("labels_O1", "labels_O2"), np.zeros(2400))),
     ):
         (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / f"{name}.mat").write_bytes(bern(2400, **changes))
+        (tmp_path / f"{name}.mat").write_bytes(
+            bern(2400, eeg_O1=np.full(2400, ord(name[-1])), **changes)
+        )
     (tmp_path / "bare.mat").write_bytes(bern(2400, labels_O1=None, labels_O2=None))
     labels = np.repeat([0, 1, 1, 2, 3, 0], 400)
     (tmp_path / "0c.mat").write_bytes(bern(2400, labels_O1=labels, labels_O2=labels * (labels > 1)))

@@ -1,18 +1,9 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.site import PATIENCE_S, Site, wait_for
+from tests.site import PATIENCE_S
 
 expect.set_options(timeout=PATIENCE_S * 1000 / 3)
-
-
-@pytest.fixture(scope="session")
-def demo(chromium, tmp_path_factory):
-    """Shared, so each test that scores must take an assignment of its own."""
-    with Site(tmp_path_factory.mktemp("demo"), "demo") as site:
-        api = site.api("admin", site.passwords["admin"])
-        wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
-        yield site
 
 
 # Not for the whole session: Django refuses its database while Playwright's event loop runs.

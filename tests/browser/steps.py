@@ -9,6 +9,15 @@ WCAG = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
     "resultTypes": ["violations"],
 }
+# The rules whose verdict can change with the theme or the width alone.
+WCAG_LOOKS = WCAG | {
+    "runOnly": [
+        "color-contrast",
+        "link-in-text-block",
+        "scrollable-region-focusable",
+        "target-size",
+    ]
+}
 
 
 def click(page, name):
@@ -61,10 +70,10 @@ def press(page, *keys):
         settled_viewer(page)
 
 
-def wcag_violations(page):
+def wcag_violations(page, options=WCAG):
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
-    violations = page.evaluate("async (only) => (await axe.run(only)).violations", WCAG)
+    violations = page.evaluate("async (only) => (await axe.run(only)).violations", options)
     return [(each["id"], each["nodes"][0]["html"]) for each in violations]
 
 

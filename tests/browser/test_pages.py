@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import resume, wcag_violations
+from tests.browser.steps import WCAG, WCAG_LOOKS, resume, wcag_violations
 
 NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv|onnx|json)$|/original/$")
 
@@ -32,10 +32,10 @@ def test_pages_meet_wcag_and_fit_the_screen(page, demo):
     faults = {}
     for path in one_page_of_each_kind(page, demo):
         faults[path] = []
-        for theme, width in [("dark", 768), ("light", 1440)]:
+        for theme, width, rules in [("dark", 768, WCAG_LOOKS), ("light", 1440, WCAG)]:
             page.emulate_media(color_scheme=theme)
             page.set_viewport_size({"width": width, "height": 1000})
-            faults[path] += wcag_violations(page)
+            faults[path] += wcag_violations(page, rules)
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 faults[path].append("scrolls sideways")
 

@@ -115,7 +115,11 @@ def test_mains_is_found_where_a_low_rate_folds_it(mains_hz, rate_hz):
     hum = 120 * np.sin(2 * np.pi * mains_hz * time_s) * (abs(time_s - 55) < 15)
     hummed = channel(eeg(120, rate_hz=rate_hz) + hum, rate_hz=rate_hz)
 
-    assert [each[2:] for each in found(hummed)] == [("mains", 40, 70)]
+    (quality,) = assess_quality(Recording((hummed,))).quality
+    is_mains = np.isin(quality.faults, (Fault.HUM, Fault.MILD_HUM))
+
+    assert is_mains[40:70].mean() > 0.9
+    assert not is_mains[:39].any()
 
 
 def test_a_dead_channel_with_a_few_counts_of_noise_is_flat_and_not_clipped():

@@ -3,13 +3,12 @@
 import json
 import socket
 import stat
-from collections import Counter
 from urllib.error import HTTPError
 
 import psutil
 import pytest
 
-from tests.site import Site, auricle, new_session, wait_for
+from tests.site import auricle, new_session, wait_for
 
 
 def living(processes):
@@ -104,32 +103,22 @@ def test_data_folder_of_a_newer_release_is_left_alone(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["format-version"]
 
 
-def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(tmp_path):
-    # It must ignore the settings of a real installation; using this one would stop it.
-    with Site(tmp_path, "demo", AURICLE_DATABASE_URL="not-for-the-demo") as demo:
-        passwords = demo.passwords
-        api = demo.api("monitor", passwords["monitor"])
-        wait_for(lambda: all(job["status"] == "done" for job in api.rows("jobs/")), "the jobs")
-        first = api.send("GET", f"mwt/sessions/{api.rows('sessions/')[0]['id']}/")
-        recordings = len(api.rows("recordings/"))
+def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(demo):
+    def counts(api):
+        names = ("recordings", "runs", "reviews", "trainings", "annotation-sets")
+        return {name: len(api.rows(f"{name}/")) for name in names}
 
-        assert set(passwords) == {
-            "coordinator",
-            "scorer",
-            "scorer2",
-            "clinician",
-            "admin",
-            "monitor",
-        }
-        assert len(set(passwords.values())) == 6
-        assert [study["is_simulated"] for study in api.rows("studies/")] == [True]
-        assert first["trials_in_mean"] == 4
-        assert [path.name for path in demo.home.iterdir()] == ["demo"]
+    passwords = demo.passwords
+    api = demo.api("monitor", passwords["monitor"])
+    before = counts(api)
 
-        demo.stop()
-        (demo.home / "demo/demo-study-uploaded").unlink()  # as if the first start was cut short
-        api = demo.start().api("monitor", passwords["monitor"])
-        assert len(api.rows("recordings/")) == recordings
-        assert len(api.rows("runs/")) == recordings - 1
-        assert Counter(each["status"] for each in api.rows("reviews/")) == {"final": 12, "open": 4}
-        assert len(api.rows("trainings/")) == 1
+    assert set(passwords) == {"coordinator", "scorer", "scorer2", "clinician", "admin", "monitor"}
+    assert len(set(passwords.values())) == 6
+    assert [study["is_simulated"] for study in api.rows("studies/")] == [True]
+    assert api.send("GET", "mwt/sessions/2/")["trials_in_mean"] == 4
+    assert [path.name for path in demo.home.iterdir()] == ["demo"]
+    assert min(before.values()) > 0
+
+    demo.stop()
+    (demo.home / "demo/demo-study-uploaded").unlink()  # as if the first start was cut short
+    assert counts(demo.start().api("monitor", passwords["monitor"])) == before
