@@ -63,7 +63,7 @@ def pytest_collection_modifyitems(items):
         key=lambda item: ("demo" not in item.fixturenames, item.path.parent.name not in SLOW)
     )
     for item in items:
-        if item.path.parent.name != "faults" or "demo" in item.fixturenames:
+        if item.path.parent.name != "faults" or {"demo", "one_site"} & set(item.fixturenames):
             file = f"{item.path.parent.name}-{item.path.stem}"
             group = "demo" if "demo" in item.fixturenames else file
             item.add_marker(pytest.mark.xdist_group(group))

@@ -39,10 +39,12 @@ def auricle(*arguments, home, **settings):
 
 
 def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE_S
+    """Asks less and less often: each request takes processor time from what is waited for."""
+    deadline, pause_s = time.monotonic() + PATIENCE_S, 0.05
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(pause_s)
+        pause_s = min(1.2 * pause_s, 0.4)
     return value
 
 

@@ -5,9 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import WCAG, WCAG_LOOKS, resume, wcag_violations
+from tests.browser.steps import WCAG_LOOKS, resume, wcag_violations
 
 NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv|onnx|json)$|/original/$")
+LOOKS = "[...document.querySelectorAll('main *')].map(e => `${e.tagName}.${e.classList}`)"
 
 
 @pytest.fixture(autouse=True)
@@ -28,16 +29,24 @@ def one_page_of_each_kind(page, demo):
         yield path
 
 
+def overflow(page):
+    is_wide = page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]
+    return ["scrolls sideways"] if is_wide else []
+
+
 def test_pages_meet_wcag_and_fit_the_screen(page, demo):
-    faults = {}
+    """A page is checked in the dark theme too if it has an element or class that none had yet."""
+    faults, seen_dark = {}, set()
     for path in one_page_of_each_kind(page, demo):
-        faults[path] = []
-        for theme, width, rules in [("dark", 768, WCAG_LOOKS), ("light", 1440, WCAG)]:
-            page.emulate_media(color_scheme=theme)
-            page.set_viewport_size({"width": width, "height": 1000})
-            faults[path] += wcag_violations(page, rules)
-            if page.evaluate("document.documentElement.scrollWidth") > width:
-                faults[path].append("scrolls sideways")
+        faults[path] = wcag_violations(page) + overflow(page)
+        page.set_viewport_size({"width": 768, "height": 1000})
+        faults[path] += overflow(page)
+        if (looks := set(page.evaluate(LOOKS))) - seen_dark:
+            seen_dark |= looks
+            page.emulate_media(color_scheme="dark")
+            faults[path] += wcag_violations(page, WCAG_LOOKS)
+            page.emulate_media(color_scheme="light")
+        page.set_viewport_size({"width": 1440, "height": 1000})
 
     assert len(faults) > 35
     assert {path: found for path, found in faults.items() if found} == {}

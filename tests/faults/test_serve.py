@@ -8,7 +8,7 @@ from urllib.error import HTTPError
 import psutil
 import pytest
 
-from tests.site import auricle, new_session, wait_for
+from tests.site import auricle, fresh_site, new_session, wait_for
 
 
 def living(processes):
@@ -36,18 +36,38 @@ def reasons(api):
     ]
 
 
-def test_fresh_install_is_safe_by_default(site):
-    assert site.url.startswith("http://127.0.0.1:")
-    assert json.load(site.open("/healthz")) == {"status": "ok"}
-    assert site.open("/static/css/base.css").status == 200
+@pytest.fixture(scope="module")
+def one_site(tmp_path_factory):
+    """For the next three tests, in their order: the last of them kills it."""
+    with fresh_site(tmp_path_factory.mktemp("site")) as running:
+        yield running
+
+
+def test_fresh_install_is_safe_by_default(one_site):
+    assert one_site.url.startswith("http://127.0.0.1:")
+    assert json.load(one_site.open("/healthz")) == {"status": "ok"}
+    assert one_site.open("/static/css/base.css").status == 200
     with pytest.raises(HTTPError) as missing:
-        site.open("/no-such-page/")
+        one_site.open("/no-such-page/")
     assert "DEBUG" not in missing.value.read().decode()
     assert missing.value.headers["Server"] == "gunicorn"
-    assert "password" not in site.output
-    assert len((site.home / "secret-key").read_text()) > 50
-    for path in (site.home, site.home / "secret-key"):
+    assert "password" not in one_site.output
+    assert len((one_site.home / "secret-key").read_text()) > 50
+    for path in (one_site.home, one_site.home / "secret-key"):
         assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0
+
+
+def test_forgotten_password_gets_a_link_from_the_command_line(one_site):
+    one_site.set_up()
+    printed = auricle("password-link", "lead", home=one_site.home, **one_site.settings).stdout
+    assert "sign in as lead" in one_site.open(printed.split()[-1]).read().decode()
+
+
+def test_killed_supervisor_leaves_no_orphans(one_site):
+    children = one_site.children()
+    assert len(children) >= 3
+    one_site.process.kill()
+    wait_for(lambda: not living(children), "the children to exit")
 
 
 def test_ctrl_c_during_a_run_stops_everything_and_the_next_start_finishes_it(site, long_edf):
@@ -73,19 +93,6 @@ def test_killed_worker_is_replaced_and_its_run_ends_once(site, long_edf):
     wait_for(lambda: run_job(api)["status"] == "done", "the run to finish")
     assert reasons(api) == ["Its worker stopped answering."]
     assert len(api.rows("audit-entries/?object_type=analysis.annotationset")) == 1
-
-
-def test_killed_supervisor_leaves_no_orphans(site):
-    children = site.children()
-    assert len(children) >= 3
-    site.process.kill()
-    wait_for(lambda: not living(children), "the children to exit")
-
-
-def test_forgotten_password_gets_a_link_from_the_command_line(site):
-    site.set_up()
-    printed = auricle("password-link", "lead", home=site.home, **site.settings).stdout
-    assert "sign in as lead" in site.open(printed.split()[-1]).read().decode()
 
 
 def test_taken_port_is_a_plain_refusal(tmp_path):

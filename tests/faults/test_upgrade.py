@@ -17,9 +17,12 @@ def test_runs_from_before_reviews_can_be_reviewed(site, tmp_path):
     paths = [f"mwt/sessions/{session}/", "runs/1/events/", "annotation-sets/?origin=any"]
     before = [api.send("GET", path) for path in paths]
     site.stop()
-    for target in (["mwt", "0001"], ["viewer", "zero"], ["analysis", "0001"]):
-        command = [sys.executable, REPOSITORY / "manage.py", "migrate", *target]
-        subprocess.run(command, env=environment(site.home, **site.settings), check=True)
+    steps = (("mwt", "0001"), ("viewer", "zero"), ("analysis", "0001"))
+    back = (
+        f"from django.core.management import call_command as c; [c('migrate', *x) for x in {steps}]"
+    )
+    command = [sys.executable, REPOSITORY / "manage.py", "shell", "-c", back]
+    subprocess.run(command, env=environment(site.home, **site.settings), check=True)
 
     api = site.start().api("lead", "seven green lanterns")
 

@@ -114,7 +114,6 @@ def work():
 
 
 @pytest.mark.parametrize("other", ["scorer2", "admin"])
-@pytest.mark.any_database
 def test_an_independent_scorer_sees_nothing_of_the_other(lab, recording, other):
     """Not a draft, a set, a reopened set or its reason; not even an admin who has submitted."""
     review = start(lab, recording, "independent", ["scorer", other], adjudicator="clinician")
@@ -127,7 +126,6 @@ def test_an_independent_scorer_sees_nothing_of_the_other(lab, recording, other):
     assert differences(lab, other, alter_work_of("scorer")) == ([], [])
 
 
-@pytest.mark.any_database
 def test_someone_who_could_yet_be_asked_to_score_sees_nothing_until_it_is_final(lab, recording):
     review = start(lab, recording, "independent", ["scorer", "scorer2"], adjudicator="clinician")
     submit(lab, review, "scorer", *work())

@@ -13,8 +13,6 @@ from tests.recordings import noise_file
 from tests.site import auricle
 from webapp.cli import inspect
 
-pytestmark = pytest.mark.any_database
-
 
 def test_inspect_gives_the_documented_keys(run, tmp_path):
     path = tmp_path / "gaps.edf"

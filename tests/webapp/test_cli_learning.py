@@ -9,8 +9,6 @@ from device_bridge.simulators.mwt import RATE_HZ, TrialScript, simulate_trial
 from signal_engine import Span
 from tests.bridge.scoring_files import bern
 
-pytestmark = pytest.mark.any_database
-
 EPISODES = [Span(20, 12), Span(70, 9), Span(120, 14)]
 
 

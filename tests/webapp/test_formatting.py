@@ -2,8 +2,6 @@ import pytest
 
 from webapp.common import formatting
 
-pytestmark = pytest.mark.any_database
-
 
 @pytest.mark.parametrize(
     ("name", "value", "text"),

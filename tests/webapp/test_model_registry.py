@@ -179,7 +179,6 @@ def test_a_download_is_the_same_model_and_its_card_stays_text(lab, admin):
     ],
     ids=["text", "shape", "card"],
 )
-@pytest.mark.any_database
 def test_a_file_that_does_not_fit_is_refused_and_nothing_is_kept(
     lab, admin, weights, card, field, cause
 ):

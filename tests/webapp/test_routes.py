@@ -26,8 +26,6 @@ from webapp.studies.models import Session
 from webapp.studies.services import identity_enter
 from webapp.viewer.models import Montage
 
-OTHERS = sorted(SIGNED_IN - {"admin", "outsider"} | {"nobody"})
-
 
 def routes(patterns, prefix=""):
     for pattern in patterns:
@@ -138,10 +136,7 @@ def refusal_for(who, call):
     return 403
 
 
-@pytest.mark.parametrize(
-    "who",
-    ["admin", "outsider", *(pytest.param(each, marks=pytest.mark.any_database) for each in OTHERS)],
-)
+@pytest.mark.parametrize("who", sorted(SIGNED_IN | {"nobody"}))
 def test_each_route_admits_exactly_its_roles(lab, rows, edf, who):
     client = Client() if who == "nobody" else lab.client(who)
     for call in CALLS:

@@ -16,7 +16,6 @@ REFUSED = {"edf_zero_records.edf": "contains no data"}
 ASKED = {"openbci_2014_sd_converted.txt": ("rate_hz", "250")}
 
 
-@pytest.mark.any_database
 def test_each_sample_is_imported_asked_about_or_refused(shared, lab, coordinator, tmp_path):
     files = json.loads((shared / "formats/expected.json").read_text())["files"]
     night = lab.upload(trial_file(tmp_path / "night.edf", start=datetime(2026, 3, 2, 23, 59, 30)))

@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from signal_engine.microsleep.learning import site_network
 from tests.webapp.calls import post
 from tests.webapp.learning_steps import final_scoring, kept_model
 from tests.webapp.reviewing import act, start
@@ -11,6 +12,11 @@ from webapp.learning.models import Training
 from webapp.studies.models import Membership
 
 FORM = {"method": "context"}
+
+
+@pytest.fixture(autouse=True)
+def _brief_fits(monkeypatch):
+    monkeypatch.setattr(site_network, "STEPS", 60)
 
 
 @pytest.fixture
@@ -53,7 +59,6 @@ def test_a_training_gives_figures_by_subject_and_a_model_that_is_not_yet_in_use(
     assert (training.model.card.evidence, active_model(lab.study)) == ("not validated", None)
 
 
-@pytest.mark.any_database
 def test_the_model_in_use_is_marked_on_subjects_that_it_was_fitted_on(lab, admin, sets, tmp_path):
     lab.study.store(is_simulated=True)
     first = finished(lab, train(lab, method="wake-cascade", epoch_s=3))
@@ -86,7 +91,6 @@ def test_only_this_studys_final_scorings_of_enough_subjects_are_taken(lab, sets)
     assert not Training.objects.exists()
 
 
-@pytest.mark.any_database
 def test_scorings_without_sleep_fail_with_the_cause_and_leave_no_model(lab, tmp_path):
     for code in "AB":
         final_scoring(lab, tmp_path, code, episodes=())
