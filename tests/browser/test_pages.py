@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import TimeoutError as WaitedInVainError
 from playwright.sync_api import expect
 
 from tests.browser.steps import WCAG_LOOKS, resume, wcag_violations
@@ -30,8 +31,14 @@ def one_page_of_each_kind(page, demo):
 
 
 def overflow(page):
-    is_wide = page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]
-    return ["scrolls sideways"] if is_wide else []
+    """Charts follow a resized window a moment later, so the page is given time to fit."""
+    try:
+        page.wait_for_function(
+            "() => document.documentElement.scrollWidth <= innerWidth", timeout=5000
+        )
+    except WaitedInVainError:
+        return ["scrolls sideways"]
+    return []
 
 
 def test_pages_meet_wcag_and_fit_the_screen(page, demo):
