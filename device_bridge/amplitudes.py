@@ -1,27 +1,13 @@
 """Whether a channel's size fits its role and unit. Files often state the wrong unit."""
 
-import re
-from functools import lru_cache
-
 import numpy as np
 
 from signal_engine.core.recording import Channel, Role
+from signal_engine.core.units import MICROVOLTS_PER_UNIT, voltage_unit
 
 _WINDOW_S = 4.0
 _WINDOW_SAMPLES = (16, 2**16)
 _WINDOW_COUNT = 24
-
-_MICROVOLTS_PER_UNIT = {"nV": 1e-3, "µV": 1.0, "mV": 1e3, "V": 1e6}
-_PREFIXES = {
-    "n": "n",
-    "nano": "n",
-    "u": "µ",
-    "µ": "µ",
-    "μ": "µ",
-    "micro": "µ",
-    "m": "m",
-    "milli": "m",
-}
 
 # Wide on purpose: they catch a unit that is out by a thousand, not a noisy electrode.
 _PLAUSIBLE_SWING_UV = {
@@ -31,18 +17,6 @@ _PLAUSIBLE_SWING_UV = {
     Role.EMG: (1, 10_000),
     Role.ECG: (30, 20_000),
 }
-
-
-@lru_cache
-def voltage_unit(unit: str) -> str | None:
-    """nV, µV, mV or V for any usual spelling of these; None for any other unit."""
-    match = re.fullmatch(rf"({'|'.join(_PREFIXES)})? ?v(olts?)?", unit.strip().lower())
-    return _PREFIXES.get(match[1], "") + "V" if match else None
-
-
-def microvolts_in(unit: str) -> float | None:
-    """How many make one `unit`; None if that is not a voltage."""
-    return _MICROVOLTS_PER_UNIT.get(voltage_unit(unit) or "")
 
 
 def typical_swing(channel: Channel) -> float | None:
@@ -65,12 +39,12 @@ def amplitude_doubt(role: Role, unit: str, swing: float | None) -> str | None:
         return "The signal is flat."
     lowest_uv, highest_uv = _PLAUSIBLE_SWING_UV[role]
     fitting = [
-        u for u, size in _MICROVOLTS_PER_UNIT.items() if lowest_uv <= swing * size <= highest_uv
+        u for u, size in MICROVOLTS_PER_UNIT.items() if lowest_uv <= swing * size <= highest_uv
     ]
     advice = f" Its size would fit {' or '.join(fitting)}." if fitting else ""
     if (stated := voltage_unit(unit)) is None:
         return f"Its unit is not a voltage.{advice}" if unit else f"No unit is stated.{advice}"
     if stated in fitting:
         return None
-    size = "large" if swing * _MICROVOLTS_PER_UNIT[stated] > highest_uv else "small"
+    size = "large" if swing * MICROVOLTS_PER_UNIT[stated] > highest_uv else "small"
     return f"A typical swing of {swing:.3g} {stated} is too {size} for {role.label}.{advice}"

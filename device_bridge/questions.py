@@ -24,6 +24,7 @@ DECIMAL_MARK = "decimal_mark"
 DATE_ORDER = "date_order"
 SHORT_TIMES = "short_times"
 STAGE_CODES = "stage_codes"
+RECOVERY = "recovery"  # never asked: without it, a .pros file is recovered by the default method
 
 
 @dataclass(frozen=True)

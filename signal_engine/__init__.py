@@ -1,7 +1,7 @@
 """Arrays in, typed results out.
 
-The public API is the names below and those that `signal_engine.microsleep` and
-`signal_engine.quality` export.
+The public API is the names below and those that `signal_engine.microsleep`,
+`signal_engine.quality`, `signal_engine.seizures` and `signal_engine.pros` export.
 """
 
 from signal_engine.core.errors import InputError

@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from signal_engine import microsleep, quality
+from signal_engine import microsleep, quality, seizures
 from signal_engine.core.errors import InputError
 from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
 from signal_engine.core.recording import Recording, Role
 from signal_engine.core.results import Progress, Result, ignore_progress
 from signal_engine.microsleep.channels import EEG_ROLES
+from signal_engine.patterns import analysis as patterns
+from signal_engine.patterns.kinds import Pattern
+from signal_engine.patterns.windows import ROLES as PATTERN_ROLES
 from signal_engine.quality import analysis as quality_analysis
 
 
@@ -29,8 +32,8 @@ class Analysis:
     """`function(recording, parameters, progress=...)` needs a channel with one of `roles`.
 
     `parameter_type` is a dataclass of floats that checks its own values; each field's metadata
-    holds "label", "help", "min" and "max". If it has `shipped_models`, of which the first is the
-    default, the function also takes `model=`.
+    holds "label", "help", "min" and "max". If it has `shipped_models`, the function also takes
+    `model=`.
     """
 
     kind: str
@@ -118,6 +121,27 @@ ANALYSES: Mapping[str, Analysis] = {
                 recording, progress=progress
             ),
             model_card=quality.method_card,
+        ),
+        Analysis(
+            kind="seizures",
+            title="Seizure detection",
+            method_version=seizures.METHOD_VERSION,
+            roles=EEG_ROLES,
+            event_labels=("seizure", "unscorable"),
+            parameter_type=seizures.SeizureParameters,
+            function=seizures.detect_seizures,
+            model_card=seizures.model_card,
+        ),
+        Analysis(
+            kind="patterns",
+            title="Pattern recognition",
+            method_version=patterns.METHOD_VERSION,
+            roles=PATTERN_ROLES,
+            event_labels=(*(each.value for each in Pattern), "unscorable"),
+            parameter_type=patterns.PatternParameters,
+            function=patterns.find_patterns,
+            model_card=patterns.method_card,
+            shipped_models=patterns.SHIPPED_MODELS,
         ),
     ]
 }

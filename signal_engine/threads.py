@@ -36,4 +36,6 @@ def one_blas_thread() -> Iterator[None]:
 
 @cache
 def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (it has a BLAS of its own, and only those loaded are found)
+
     return ThreadpoolController()

@@ -10,6 +10,8 @@ from device_bridge.formats.checks import check_count, within_limits
 from device_bridge.formats.delimited import read_signal_table
 from device_bridge.formats.delimited.openbci_sd import is_sd_log, read_sd_log
 from device_bridge.formats.edf import is_edf, read_edf
+from device_bridge.formats.pros.reader import Recoverer, is_pros, method_in
+from device_bridge.formats.pros.records import SYNC
 from device_bridge.formats.scorings import is_psg_xml, read_event_table, read_psg_xml
 from device_bridge.formats.xdf import is_xdf, read_xdf
 from device_bridge.limits import MAX_FILE_BYTES
@@ -22,7 +24,10 @@ from signal_engine.core.recording import Recording
 from signal_engine.core.results import Progress, ignore_progress
 
 _HEAD_BYTES = 8192
-_WHAT_IS_READ = "Auricle reads EDF, BDF, XDF, Bern MAT, text tables, and NSRR or Profusion XML."
+_DAMAGED_START_BYTES = 2**22
+_WHAT_IS_READ = (
+    "Auricle reads EDF, BDF, XDF, PROS, Bern MAT, text tables, and NSRR or Profusion XML."
+)
 
 # Files that people pick by mistake, so that the refusal can say what was picked.
 _OTHER_FILES = {
@@ -76,6 +81,8 @@ def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Reco
         return read_xdf(file, progress)
     if is_mat(head):
         return read_bern(file)
+    if is_pros(head) or head.startswith(SYNC + b"\x01"):
+        return Recoverer(file, method_in(answers)).recording()
     for signature, description in _OTHER_FILES.items():
         if head.startswith(signature):
             raise _not_a_recording(description)
@@ -88,7 +95,13 @@ def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Reco
     for opening, description in _OTHER_TEXTS.items():
         if re.match(opening, head_text.lstrip()):
             raise _not_a_recording(description)
-    return _read_table(file, head_text, answers, progress)
+    try:
+        return _read_table(file, head_text, answers, progress)
+    except InputError:
+        with file.open("rb") as stream:
+            if not is_pros(stream.read(_DAMAGED_START_BYTES)):
+                raise
+    return Recoverer(file, method_in(answers)).recording()
 
 
 def _read_table(file: Path, head_text: str, answers: Answers, progress: Progress) -> Recording:

@@ -21,6 +21,7 @@ class Fault(IntEnum):
     IMPEDANCE = 8
     DRIFT = 9
     MILD_HUM = 10  # the signal beneath it can still be used
+    NOT_SENT = 11  # a PROS device saw no pattern in it
 
     @property
     def reason(self) -> str:
@@ -29,7 +30,7 @@ class Fault(IntEnum):
 
     @property
     def label(self) -> str:
-        return "mild mains" if self is Fault.MILD_HUM else self.reason
+        return "mild mains" if self is Fault.MILD_HUM else self.reason.replace("_", " ")
 
     @property
     def advice(self) -> str:
@@ -48,6 +49,7 @@ _ADVICE = {
     Fault.IMPEDANCE: "an impedance over 10 kΩ; clean the skin and add gel",
     Fault.DRIFT: "a wandering baseline; check that the electrode is not loose",
     Fault.MILD_HUM: "mains hum; check the ground and move away from power leads",
+    Fault.NOT_SENT: "windows that the device did not send; it saw no pattern in them",
 }
 
 

@@ -1,7 +1,7 @@
 """Channels at their native rates, on one time axis with explicit gaps."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
@@ -134,6 +134,35 @@ class Channel:
         return np.asarray(self.samples[segment.first_sample : segment.stop_sample], np.float64)
 
 
+class Delivery(StrEnum):
+    """What the host has of a stretch of compressed signal."""
+
+    RECOVERED = "recovered"
+    NOT_SENT = "not sent"
+    NO_SIGNAL = "no signal"
+    LOST = "lost"  # it was sent
+    UNKNOWN = "unaccounted for"  # what would have said whether it was sent is lost
+
+
+@dataclass(frozen=True)
+class Stretch(Span):
+    """Of the channel at place `channel`. Only a recovered one has a factor, and maybe a pattern."""
+
+    channel: int
+    delivery: Delivery
+    factor: float = 0
+    pattern: str = ""
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """How a recording came out of a `.pros` file. `stretches` cover all of every channel."""
+
+    method: str
+    profile: str
+    stretches: tuple[Stretch, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """`start` is the device's local clock, without a zone; `warnings` are the reader's repairs.
@@ -149,6 +178,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     stages: tuple[Annotation, ...] = ()
     scored_duration_s: float | None = None
+    recovery: Recovery | None = None
 
     @property
     def duration_s(self) -> float:
@@ -174,6 +204,14 @@ class Recording:
         """Return a copy with one new role for each channel, in order."""
         pairs = zip(self.channels, roles, strict=True)
         return replace(self, channels=tuple(replace(each, role=role) for each, role in pairs))
+
+    def keeping(self, places: Sequence[int]) -> Self:
+        """Return a copy with only the channels at `places`."""
+        if recovery := self.recovery:
+            own = (each for each in recovery.stretches if each.channel in places)
+            stretches = tuple(replace(each, channel=places.index(each.channel)) for each in own)
+            recovery = replace(recovery, stretches=stretches)
+        return replace(self, channels=tuple(self.channels[x] for x in places), recovery=recovery)
 
     def _recorded_spans(self) -> set[Span]:
         return {each.span_of(segment) for each in self.channels for segment in each.segments}

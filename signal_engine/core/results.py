@@ -27,13 +27,15 @@ def part_of(progress: Progress, first: float, last: float) -> Progress:
 class Event(Span):
     """Something found in a recording. `confidence` is 0 to 1; `channels` are labels.
 
-    An unscorable stretch has its commonest fault as its `reason`.
+    An unscorable stretch has its commonest fault as its `reason`, and a seizure the `pattern` that
+    it is most like.
     """
 
     label: str
     confidence: float | None = None
     channels: tuple[str, ...] = ()
     reason: str = field(default="", compare=False)
+    pattern: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,8 @@ class Series:
 class Result:
     """`events` are in time order; `summary` holds plain figures whose keys carry their units.
 
-    `quality` has the channels that were read.
+    `quality` has the channels that were read. `candidates` fell short of the threshold, but a
+    reviewer who wants to miss less may look at them.
     """
 
     events: tuple[Event, ...]
@@ -58,3 +61,4 @@ class Result:
     summary: Mapping[str, float | int | str | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     quality: tuple[ChannelQuality, ...] = ()
+    candidates: tuple[Event, ...] = ()

@@ -15,7 +15,6 @@ EPOCH_LENGTHS_S = (3, 5, 7, 9)
 
 # Keys of an ONNX file's metadata. Both are optional, and hold words with commas between.
 ROLES_KEY = "auricle.roles"
-FITTED_ON_KEY = "auricle.fitted_on"
 
 Shapes = Mapping[str, tuple[int, ...]]
 

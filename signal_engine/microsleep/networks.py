@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from signal_engine.core.errors import InputError
+from signal_engine.core.fingerprints import FITTED_ON_KEY
 from signal_engine.core.recording import Role
 from signal_engine.microsleep import layouts
 from signal_engine.microsleep.channels import BODY_ROLES
 from signal_engine.microsleep.layouts import Layout, Method
+from signal_engine.onnx_running import gist, open_session
 
 _FLOAT32 = "tensor(float)"
-_FATAL_ONLY = 4
 _WHERE_TO_LOOK = "“Model files” in docs/models.md lists what is expected"
 
 
@@ -21,18 +22,10 @@ class Networks:
     """Raises `InputError` if the file does not load, or fits no layout."""
 
     def __init__(self, weights: bytes) -> None:
-        import onnxruntime  # slow to import, and pages that only show the card do not need it
-
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = _FATAL_ONLY
-        try:
-            self._session = onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
-        except Exception as error:  # its errors share no base class
-            raise InputError(f"ONNX Runtime cannot load the model: {_gist(error)}") from error
+        self._session = open_session(weights)
         metadata = self._session.get_modelmeta().custom_metadata_map
         self.layout = _find_layout(self._session, _words(metadata.get(layouts.ROLES_KEY)))
-        self.fitted_on = frozenset(_words(metadata.get(layouts.FITTED_ON_KEY)))
+        self.fitted_on = frozenset(_words(metadata.get(FITTED_ON_KEY)))
 
     def run(self, input_name: str, rows: NDArray[np.float32]) -> NDArray[np.float32]:
         """One finite value a row: log-odds of sleep, or for a WAKE model its probability."""
@@ -44,7 +37,7 @@ class Networks:
         try:
             (output,) = self._session.run([output_name], given | {input_name: rows})
         except Exception as error:
-            raise InputError(f"The model failed on its input: {_gist(error)}") from error
+            raise InputError(f"The model failed on its input: {gist(error)}") from error
         values = np.ravel(output)
         if len(values) != len(rows):
             raise InputError(
@@ -91,8 +84,3 @@ def _spell(shape: list[Any]) -> str:
 
 def _words(text: str | None) -> list[str]:
     return (text or "").replace(",", " ").split()
-
-
-def _gist(error: Exception) -> str:
-    """The last part of the runtime's message; the rest is error codes and its own source files."""
-    return " ".join(str(error).rpartition(" : ")[2].split())[-200:].rstrip(".") + "."

@@ -1,9 +1,9 @@
 """The settings that a study may change. Forms, API and CLI are generated from the metadata."""
 
-from dataclasses import dataclass, field, fields
-from numbers import Real
+from dataclasses import dataclass, field
 
 from signal_engine.core.errors import InputError
+from signal_engine.core.parameters import check_ranges
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,7 @@ class MicrosleepParameters:
     )
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            value, rules = getattr(self, each.name), each.metadata
-            is_number = isinstance(value, Real) and not isinstance(value, bool)
-            if not (is_number and rules["min"] <= value <= rules["max"]):
-                raise InputError(
-                    f"{rules['label']} must be a number from {rules['min']:g} to "
-                    f"{rules['max']:g}, not {value!r}."
-                )
+        check_ranges(self)
         if self.shortest_microsleep_s > self.longest_microsleep_s:
             raise InputError(
                 f"The shortest microsleep ({self.shortest_microsleep_s:g} s) cannot be longer "

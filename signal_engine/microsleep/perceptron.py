@@ -12,7 +12,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 
 from signal_engine.microsleep.layouts import CONTEXT
-from signal_engine.microsleep.onnx_writing import finish_model
+from signal_engine.onnx_writing import finish_model
 
 # Each learning rate's share of the passes; the slow ones at the end settle the weights.
 SCHEDULE = ((0.75, 3e-3), (0.25, 3e-4))

@@ -21,8 +21,12 @@ def commonest_fault(channels: Iterable[NDArray[np.uint8]]) -> Fault:
 
 
 def warn_of_faults(channels: Iterable[ChannelQuality]) -> Iterator[str]:
-    """Name each channel that was often unscorable, with the commonest cause."""
+    """Name each channel that was often unscorable, with the commonest cause.
+
+    Windows that a device chose not to send are no fault of anyone's.
+    """
     for channel in channels:
-        if (share := 1 - channel.scorable.mean()) >= WARN_FROM_UNSCORABLE_SHARE:
-            advice = commonest_fault([channel.faults]).advice
+        faults = np.where(channel.faults == Fault.NOT_SENT, 0, channel.faults).astype(np.uint8)
+        if (share := 1 - is_scorable(faults).mean()) >= WARN_FROM_UNSCORABLE_SHARE:
+            advice = commonest_fault([faults]).advice
             yield f"{channel.label} is unscorable {share:.0%} of the time, mostly from {advice}."

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from device_bridge.amplitudes import amplitude_doubt, typical_swing, voltage_unit
+from device_bridge.amplitudes import amplitude_doubt, typical_swing
 from signal_engine import Channel, Role
+from signal_engine.core.units import voltage_unit
 
 
 @pytest.mark.parametrize(

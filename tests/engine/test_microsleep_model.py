@@ -15,11 +15,11 @@ from signal_engine.microsleep.layouts import BRIEF, CONTEXT, NARROW_COLUMNS, SUS
 from signal_engine.microsleep.log_odds import channel_log_odds
 from signal_engine.microsleep.model import networks_of
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
 from signal_engine.microsleep.perceptron import Examples, fit_network, to_onnx
 from signal_engine.microsleep.training import train
-from signal_engine.microsleep.training.datasets import HELD_OUT
 from signal_engine.microsleep.training.fitting import OFFSETS, FalseAlarms, choose_offset
+from signal_engine.onnx_writing import serialise
+from signal_engine.public_data.credits import HELD_OUT
 from signal_engine.quality.eeg import check_eeg
 from tests.conftest import REPOSITORY
 from tests.engine.synthetic_eeg import RATE_HZ, channel, eeg, recording

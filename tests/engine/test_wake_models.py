@@ -9,11 +9,11 @@ from signal_engine.microsleep import SHIPPED_MODELS, score_microsleep
 from signal_engine.microsleep.layouts import EPOCH_LENGTHS_S, Method, wake_layout
 from signal_engine.microsleep.learning.recipe import SELECTORS
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
 from signal_engine.microsleep.wake.cascade import SURE_ABOVE, fit_cascade
 from signal_engine.microsleep.wake.features import FEATURE_NAMES
 from signal_engine.microsleep.wake.scoring import score_by_wake
 from signal_engine.microsleep.wake.selection import select_features
+from signal_engine.onnx_writing import serialise
 from tests.engine.synthetic_eeg import between, channel, eeg, recording
 
 TELLING = [3, 40, 70]

@@ -17,7 +17,7 @@ def test_runs_from_before_reviews_can_be_reviewed(site, tmp_path):
     paths = [f"mwt/sessions/{session}/", "runs/1/events/", "annotation-sets/?origin=any"]
     before = [api.send("GET", path) for path in paths]
     site.stop()
-    steps = (("mwt", "0001"), ("viewer", "zero"), ("analysis", "0001"))
+    steps = (("mwt", "0001"), ("viewer", "zero"), ("analysis", "0001"), ("recordings", "0001"))
     back = (
         f"from django.core.management import call_command as c; [c('migrate', *x) for x in {steps}]"
     )

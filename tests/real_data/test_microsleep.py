@@ -15,6 +15,7 @@ from signal_engine.microsleep.training import brief_examples, datasets, evaluati
 from signal_engine.microsleep.training import sustained_examples as sustained
 from signal_engine.microsleep.training.scorings import Scoring, score_by_model
 from signal_engine.microsleep.training.splices import spliced_records
+from signal_engine.public_data.credits import BASELINES, DAYTIME, HELD_OUT, RESTING, TABLE
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +41,7 @@ def test_the_cards_held_out_figures_are_what_the_public_function_gives(held_out)
     scorings = [scored(record) for record in held_out]
     measured = {name: measure(scorings) for name, measure in evaluation.STAGE_MEASURES.items()}
 
-    stated = [each for each in model_card().figures if each.data.startswith(datasets.HELD_OUT)]
+    stated = [each for each in model_card().figures if each.data.startswith(HELD_OUT)]
     assert measured == pytest.approx({each.measure: each.value for each in stated}, abs=0.005)
 
 
@@ -73,7 +74,7 @@ def test_a_copy_that_starts_asleep_scores_alike(held_out):
         assert np.mean(cropped.asleep == whole.asleep[900:]) > 0.9
 
 
-@pytest.mark.parametrize("source", [datasets.DAYTIME, datasets.RESTING, datasets.BASELINES])
+@pytest.mark.parametrize("source", [DAYTIME, RESTING, BASELINES])
 def test_wake_is_scorable_and_raises_few_alarms(corpus, source):
     scorings = [scored(record) for record in corpus.raw if record.source == source]
 
@@ -101,7 +102,7 @@ def test_recorded_artefacts_added_to_wake_do_not_read_as_sleep(shared, corpus, a
         250, 0.25
     )
     asleep = []
-    for record in (each for each in corpus.raw if each.source == datasets.RESTING):
+    for record in (each for each in corpus.raw if each.source == RESTING):
         values = record.recording.channels[2].samples[:].copy()
         values[30 * 125 : 60 * 125] += signal.resample_poly(random.choice(trials, 30).ravel(), 1, 2)
         asleep.append(scored(with_samples(record, values, 125)).asleep[30:60])
@@ -120,7 +121,7 @@ def test_each_person_is_in_one_fold(corpus):
 
 
 def test_table_labels_that_may_be_shifted_are_left_out(shared, corpus):
-    stored = [np.load(path) for path in (shared / "data" / datasets.TABLE).glob("*.npz")]
+    stored = [np.load(path) for path in (shared / "data" / TABLE).glob("*.npz")]
     checked = sum(str(each["alignment"]) != "unchecked" for each in stored)
 
     past_onset = [each for each in corpus.table if set(each.stages[each.near_onset.stop :]) - {"?"}]
@@ -129,7 +130,7 @@ def test_table_labels_that_may_be_shifted_are_left_out(shared, corpus):
 
 def test_a_small_fit_learns_and_exports_both_networks(corpus, monkeypatch):
     monkeypatch.setattr(brief_examples, "SCENE_COUNT", 150)
-    monkeypatch.setattr(sustained, "CROPS_BY_SOURCE", {datasets.TABLE: 300})
+    monkeypatch.setattr(sustained, "CROPS_BY_SOURCE", {TABLE: 300})
     monkeypatch.setattr(fitting, "SPOILT_RECORDS_PER_SOURCE", 2)
     model = Networks(fitting.fit_networks(corpus).to_onnx(0.0))
 

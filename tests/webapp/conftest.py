@@ -100,6 +100,12 @@ def lab():
 
 
 @pytest.fixture
+def monitored(lab):
+    """A seizure monitoring session of the lab's subject."""
+    return Session(subject=lab.subject).store(date=START.date(), protocol="seizures")
+
+
+@pytest.fixture
 def coordinator(lab):
     return lab.client("coordinator")
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from signal_engine.pros import PROFILES
+
 MEMBERS = {"coordinator", "scorer", "clinician", "admin", "monitor"}
 WORKING = {"coordinator", "clinician", "admin"}
 DECIDING = {"clinician", "admin"}
@@ -10,6 +12,9 @@ AUDITORS = {"admin", "monitor"}
 SEE_IDENTITIES = {"coordinator", "admin"}
 SIGNED_IN = MEMBERS | {"outsider"}
 SITE_ADMIN = {"outsider"}
+
+DIARY = {"date": "2026-03-02", "time": "09:00", "within_min": 5, "reporter": "staff"}
+PROFILE = {"name": "N", "settings": PROFILES["seizures"].to_dict()}
 
 
 @dataclass
@@ -269,6 +274,34 @@ CALLS = [
     Call("api:activation-rerun", "post", ADMIN, data={"study": "@study"}),
     *resource("training", ADMIN, "training", None, study="@study", within_subjects=("holdout",)),
     Call("api:training-test", "post", ADMIN, data={"study": "@study", "model": None}),
+    *page("seizures:session", MEMBERS, "monitored"),
+    *page("seizures:subject", MEMBERS, "subject"),
+    *page("seizures:szcore", MEMBERS, "detections"),
+    *page("seizures:triage", {"scorer"}, "triage"),
+    Call("seizures:triage_start", "post", DECIDING, "recovered"),
+    *form("seizures:diary_create", WORKING, "subject", **DIARY),
+    *form("seizures:diary_edit", WORKING, "entry", **DIARY),
+    *form("seizures:diary_remove", WORKING, "entry", reason="Wrong"),
+    *resource("diary-entry", WORKING, "entry", {"notes": "N"}, subject="@subject", **DIARY),
+    Call("api:diary-entry-remove", "post", WORKING, "entry", {"reason": "Wrong"}),
+    *page("api:seizure-subject-detail", MEMBERS, "subject"),
+    *page("api:seizure-session-detail", MEMBERS, "monitored"),
+    *page("api:seizure-set-szcore", MEMBERS, "detections"),
+    *form("recordings:recover", WORKING, "recovered", method="bsbl"),
+    *resource("pros-recovery", WORKING, "recovery", None, recording="@recovered", method="bsbl"),
+    *page("pros:overview", MEMBERS, "study"),
+    *form("pros:profile_create", ADMIN, "study"),
+    *form("pros:profile_edit", ADMIN, "pros_profile"),
+    *page("pros:profile_file", MEMBERS, "pros_profile"),
+    *form("pros:training_create", ADMIN, "study"),
+    *form("pros:trial_create", WORKING, "recording", profile="seizures", positions=0),
+    *page("pros:trial", MEMBERS, "pros_trial"),
+    *page("pros:trial_file", WORKING, "pros_trial"),
+    *resource("pros-profile", ADMIN, "pros_profile", {"name": "M"}, study="@study", **PROFILE),
+    *resource("pros-trial", WORKING, "pros_trial", None, recording="@recording"),
+    *page("api:pros-trial-file", WORKING, "pros_trial"),
+    *resource("pros-training", ADMIN, "pros_training", None, study="@study", pattern="chew"),
+    Call("api:job-cancel", "post", ADMIN, "pros_training_job"),
 ]
 
 # These need no sign-in; test_accounts.py and test_api.py cover them.

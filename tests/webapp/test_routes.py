@@ -7,10 +7,11 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from tests.monitoring import monitoring, monitoring_file, pros_file
 from tests.recordings import scoring_file, trial_file
 from tests.webapp.learning_steps import kept_model
-from tests.webapp.reviewing import part, start, submit
-from tests.webapp.route_table import CALLS, OPEN_ROUTES, SIGNED_IN
+from tests.webapp.reviewing import event, part, start, submit
+from tests.webapp.route_table import CALLS, DIARY, OPEN_ROUTES, PROFILE, SIGNED_IN
 from webapp.accounts.services import token_issue
 from webapp.analysis.model_registry import model_activate
 from webapp.analysis.models import Label
@@ -22,6 +23,10 @@ from webapp.imports.uploads import upload_begin
 from webapp.jobs.services import job_cancel
 from webapp.learning import trainings
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtProtocol
+from webapp.pros.models import StudyProfile
+from webapp.pros.trainings import training_start
+from webapp.pros.trials import trial_start
+from webapp.seizures.models import DiaryEntry
 from webapp.studies.models import Session
 from webapp.studies.services import identity_enter
 from webapp.viewer.models import Montage
@@ -45,9 +50,32 @@ def test_no_route_or_api_method_is_missing_from_the_table():
                 assert method == "put" or (name, method) in known
 
 
+def seizure_rows(lab, monitored, tmp_path):
+    packed = pros_file(tmp_path / "a.pros", monitoring(6, ()), rate_hz=50, factor_for_all=4)
+    recovered = lab.confirmed(packed, monitored)
+    reviewed = lab.scored(monitoring_file(tmp_path / "b.edf", 6, ()), monitored)
+    submit(lab, start(lab, reviewed, "correct", ["scorer"]), "scorer", event(0, 3, "chewing"))
+    admin = lab.users["admin"]
+    training = training_start(study=lab.study, pattern="chew", user=admin)
+    trial = trial_start(recording=recovered, user=admin, profile="seizures")
+    return {
+        "monitored": monitored,
+        "recovered": recovered,
+        "recovery": recovered.recovery,
+        "detections": recovered.runs.get().annotation_set,
+        "triage": part(start(lab, recovered, "correct", ["scorer"]), "scorer"),
+        "entry": DiaryEntry(subject=lab.subject).store(**DIARY),
+        "pros_profile": StudyProfile(study=lab.study).store(**PROFILE | {"name": "P"}),
+        "pros_trial": trial.store(sha256=recovered.sha256),
+        "pros_training": training,
+        "pros_training_job": training.job,
+    }
+
+
 @pytest.fixture
-def rows(lab, edf):
+def rows(lab, edf, monitored):
     recording = lab.scored(edf)
+    for_seizures = seizure_rows(lab, monitored, edf.parent)
     user = lab.users["coordinator"]
     identity_enter(subject=lab.subject, user=user, full_name="N")
     scoring = scoring_file(edf.with_name("scoring.edf"), (0, 30, "Note"))
@@ -74,6 +102,7 @@ def rows(lab, edf):
     row = {"channel": "EEG O1-M2", "reference": None, "is_against_average": False, "role": None}
     row |= {"high_pass_hz": None, "low_pass_hz": None, "per_mm": None}
     return {
+        **for_seizures,
         "protocol": MwtProtocol(study=lab.study).store(),
         "logged": (logged := LoggedTrial(session=lab.session).store(number=1)),
         "note": LoggedMark(trial=logged).store(note="N"),

@@ -49,6 +49,7 @@ def annotation_set_create(
             confidence=event.confidence,
             channels=list(event.channels),
             comment=comment,
+            pattern=getattr(event, "pattern", ""),
         )
         for event, comment in zip(events, chain(comments, repeat("")), strict=False)
     )

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from signal_engine.core.faults import Fault
 from signal_engine.core.recording import Recording, Role
-from signal_engine.core.results import Progress, Result
+from signal_engine.core.results import Event, Progress, Result
+from signal_engine.patterns.kinds import Pattern
 from webapp.analysis.annotations import annotation_set_create
 from webapp.analysis.model_registry import card_snapshot
 from webapp.analysis.models import ChannelQuality, Run, Series
@@ -39,8 +41,15 @@ def open_signals(
         tuple(
             replace(each, label=name, role=Role(role), unit=unit)
             for each, name, role, unit in described
-        )
+        ),
+        recovery=recording.recovered.to_engine() if recording.recovered else None,
     )
+
+
+def present_signals(recording: recordings.Recording, progress: Progress) -> Recording:
+    """As the recording is described now."""
+    units = [channel.unit for channel in recording.channels.all()]
+    return open_signals(recording, recording.channel_roles(), units, recording.time_scale, progress)
 
 
 def _save(run: Run, result: Result) -> None:
@@ -50,8 +59,9 @@ def _save(run: Run, result: Result) -> None:
         summary=dict(result.summary),
         warnings=list(result.warnings),
     )
-    reasons = (event.reason.capitalize() for event in result.events)
-    annotation_set_create(result.events, reasons, recording=run.recording, run=run)
+    # The recording itself says what was not sent, and thousands of those would bury the rest.
+    events = [x for x in (*result.events, *result.candidates) if x.reason != Fault.NOT_SENT.reason]
+    annotation_set_create(events, map(_comment, events), recording=run.recording, run=run)
     ChannelQuality.objects.bulk_create(
         ChannelQuality(run=run, channel=each.label, uint8_zlib=zlib.compress(each.faults.tobytes()))
         for each in result.quality
@@ -65,3 +75,10 @@ def _save(run: Run, result: Result) -> None:
         )
         for series in result.series
     )
+
+
+def _comment(event: Event) -> str:
+    if event.pattern:
+        return f"Machine's pattern: {Pattern(event.pattern).words}"
+    words = Pattern(event.label).words if event.label in list(Pattern) else event.reason
+    return words.capitalize()

@@ -14,6 +14,8 @@ from webapp.audit.trail import write_transaction
 from webapp.studies.models import Study
 
 SLEEP_SCORER = "microsleep"
+SEIZURE_DETECTOR = "seizures"
+PATTERN_RECOGNISER = "patterns"
 
 
 def card_snapshot(card: ModelCard) -> ModelVersion:
@@ -27,14 +29,20 @@ def card_snapshot(card: ModelCard) -> ModelVersion:
 
 @write_transaction()
 def model_keep(
-    model: Model, *, study: Study, source: str, needed_roles: Iterable[str], user: User
+    model: Model,
+    *,
+    study: Study,
+    source: str,
+    needed_roles: Iterable[str],
+    user: User,
+    kind: str = SLEEP_SCORER,
 ) -> StudyModel:
     """The same weights with the same card are kept once."""
     snapshot = card_snapshot(model.card)
     if kept := study.models.filter(snapshot=snapshot).first():
         return kept
     kept = StudyModel(study=study, snapshot=snapshot, created_by=user).store(
-        kind=SLEEP_SCORER,
+        kind=kind,
         source=source,
         title=f"{model.card.name} {model.card.version}"[:200],
         sha256=model.card.sha256,
@@ -58,12 +66,18 @@ def models_in_turn(study: Study) -> list[StudyModel | None]:
     return turns
 
 
+def require_own_scorer(study: Study, model: StudyModel | None) -> None:
+    if model and model.study_id != study.pk:
+        raise ValidationError({"model": "This model belongs to another study."})
+    if model and model.kind != SLEEP_SCORER:
+        raise ValidationError({"model": "This is a pattern recogniser; a PROS profile chooses it."})
+
+
 @write_transaction()
 def model_activate(
     *, study: Study, model: StudyModel | None, reason: str, user: User
 ) -> Activation:
-    if model and model.study_id != study.pk:
-        raise ValidationError({"model": "This model belongs to another study."})
+    require_own_scorer(study, model)
     if model == active_model(study):
         raise ValidationError("This model is already the active one.")
     return Activation(study=study, model=model, created_by=user).store(

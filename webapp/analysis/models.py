@@ -256,6 +256,9 @@ class Event(InStudy):
     confidence = models.FloatField(null=True, blank=True)
     channels = models.JSONField(default=list, blank=True)
     comment = models.TextField(blank=True, default="")
+    pattern = models.CharField(
+        max_length=10, blank=True, default="", help_text="The one a detected seizure is most like."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["annotation_set", "onset_s"])]
@@ -265,7 +268,12 @@ class Event(InStudy):
 
     def to_engine(self) -> results.Event:
         return results.Event(
-            self.onset_s, self.duration_s, self.label, self.confidence, tuple(self.channels)
+            self.onset_s,
+            self.duration_s,
+            self.label,
+            self.confidence,
+            tuple(self.channels),
+            pattern=self.pattern,
         )
 
 
@@ -338,9 +346,7 @@ class Label(InStudy):
     study_path = "study"
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="labels")
-    name = models.CharField(
-        max_length=40, help_text="Such as arousal or seizure. It cannot be changed later."
-    )
+    name = models.CharField(max_length=40, help_text="Such as arousal. It cannot be changed later.")
     colour = models.CharField(max_length=10, choices=Colour, default=Colour.GREEN)
     tolerance = models.CharField(
         "compared as",

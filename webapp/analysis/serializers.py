@@ -60,7 +60,16 @@ class EventSerializer(serializers.ModelSerializer[Event]):
 
     class Meta:
         model = Event
-        fields = ["id", "onset_s", "duration_s", "label", "confidence", "channels", "comment"]
+        fields = [
+            "id",
+            "onset_s",
+            "duration_s",
+            "label",
+            "confidence",
+            "channels",
+            "comment",
+            "pattern",
+        ]
 
 
 class AnnotationSetSerializer(ScopedSerializer):

@@ -6,11 +6,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from signal_engine.core.model import shipped_card
+from signal_engine.recovery import prior
 from signal_engine.registry import ANALYSES
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis import annotations, display, services
 from webapp.analysis.forms import ParametersForm
-from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import Event, Run
 from webapp.analysis.quality import quality_strips
 from webapp.common.forms import form_page, posted
@@ -50,7 +50,7 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
         access=access,
         title=f"{ANALYSES[kind].title} of recording {recording.pk}",
         lead="Earlier runs are kept. Until a review is final, results come from the newest run."
-        if kind == SLEEP_SCORER
+        if kind == recording.session.protocol_entry.analysis
         else ANALYSES[kind].model_card().purpose,
         action="Start run",
         back=recording.get_absolute_url(),
@@ -104,4 +104,5 @@ def shipped_models(request: SignedInRequest) -> HttpResponse:
         for analysis in ANALYSES.values()
         for card in [*map(shipped_card, analysis.shipped_models)] or [analysis.model_card()]
     ]
+    cards.append(shipped_card(prior.MODEL_NAME))
     return render(request, "analysis/models.html", {"cards": cards})

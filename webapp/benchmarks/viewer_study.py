@@ -10,6 +10,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from device_bridge.simulators import mwt
+from device_bridge.simulators.waves import Signal
 from signal_engine.core.recording import Span
 from webapp.benchmarks.long_files import write_repeated
 
@@ -61,7 +62,7 @@ def build_cases(folder: Path, hours: Sequence[float]) -> list[Case]:
     return cases
 
 
-def _block_uv() -> mwt.Signal:
+def _block_uv() -> Signal:
     """With a microsleep each minute."""
     script = mwt.TrialScript(_BLOCK_S, [Span(at_s, 10) for at_s in range(25, _BLOCK_S, 60)])
     trials = (mwt.simulate_trial(script, seed=seed) for seed in range(CHANNEL_COUNT // 2))

@@ -8,7 +8,17 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from signal_engine.core.errors import InputError
-from webapp.cli import analyze, benchmark, evaluate, inspect, maintenance, serve, train
+from webapp.cli import (
+    analyze,
+    benchmark,
+    compress,
+    evaluate,
+    inspect,
+    maintenance,
+    recover,
+    serve,
+    train,
+)
 from webapp.cli.output import REFUSED, refuse
 
 _INTERRUPTED = 130
@@ -25,7 +35,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"auricle {version('auricle')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (serve, inspect, analyze, train, evaluate, benchmark, maintenance):
+    for module in (
+        serve,
+        inspect,
+        analyze,
+        compress,
+        recover,
+        train,
+        evaluate,
+        benchmark,
+        maintenance,
+    ):
         module.add_commands(commands)
     options = parser.parse_args(arguments)
     try:

@@ -1,18 +1,22 @@
 """`auricle analyze`, with one subcommand for each entry of the registry."""
 
 import argparse
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from math import isfinite
+from pathlib import Path
 
+from device_bridge.szcore import szcore_table
 from signal_engine.core.errors import InputError
 from signal_engine.core.faults import ChannelQuality
 from signal_engine.core.model import Model
-from signal_engine.core.recording import Recording, Role
+from signal_engine.core.recording import Recording
+from signal_engine.core.results import Result
 from signal_engine.registry import ANALYSES, Analysis
+from webapp.cli.channels import add_channel_arguments, chosen_channels
 from webapp.cli.files import Report, add_file_arguments, report_on_files
 from webapp.cli.models import model_help, open_model
-from webapp.cli.output import Commands, print_table
+from webapp.cli.output import Commands, print_table, written_whole
 
 
 def add_commands(commands: Commands) -> None:
@@ -21,21 +25,7 @@ def add_commands(commands: Commands) -> None:
     for analysis in ANALYSES.values():
         parser = kinds.add_parser(analysis.kind, help=analysis.title.lower())
         add_file_arguments(parser)
-        parser.add_argument(
-            "--channel",
-            action="append",
-            default=[],
-            metavar="LABEL",
-            help="use only this channel; may be repeated",
-        )
-        parser.add_argument(
-            "--role",
-            action="append",
-            default=[],
-            type=_label_and_role,
-            metavar="LABEL=ROLE",
-            help=f"override a channel's role ({', '.join(Role)}); may be repeated",
-        )
+        add_channel_arguments(parser)
         for parameter in analysis.parameters:
             parser.add_argument(
                 f"--{parameter.name.replace('_', '-')}",
@@ -46,50 +36,50 @@ def add_commands(commands: Commands) -> None:
             )
         if analysis.shipped_models:
             parser.add_argument("--model", metavar="MODEL", help=model_help(analysis))
-        parser.set_defaults(run=partial(_run, analysis), model=None)
-
-
-def _label_and_role(text: str) -> tuple[str, Role]:
-    label, equals, role = text.rpartition("=")
-    if not equals or role.lower() not in list(Role):
-        raise argparse.ArgumentTypeError(f"write LABEL=ROLE, with one of {', '.join(Role)}")
-    return label, Role(role.lower())
+        if analysis.kind == "seizures":
+            parser.add_argument(
+                "--szcore", type=Path, metavar="OUT.tsv", help="also write one file's SzCORE table"
+            )
+        parser.set_defaults(run=partial(_run, analysis), model=None, szcore=None)
 
 
 def _run(analysis: Analysis, options: argparse.Namespace) -> int:
     given = {each.name: getattr(options, each.name) for each in analysis.parameters}
     parameters = analysis.complete_parameters(given)
     model = None if options.model is None else open_model(analysis, options.model)
+    if options.szcore and len(options.files) > 1:
+        raise InputError("--szcore takes the seizures of one file; name only one.")
 
     def analyze(recording: Recording) -> Report:
-        chosen = _choose_channels(recording, options.channel, dict(options.role))
-        return _analyze(analysis, chosen, parameters, model)
+        chosen = chosen_channels(recording, options)
+        result = _analyze(analysis, chosen, parameters, model)
+        if options.szcore:
+            with written_whole(options.szcore, Path(options.files[0])) as draft:
+                table = szcore_table(result.events, chosen.start, chosen.duration_s)
+                draft.write_text(table, encoding="utf-8")
+        return _report(analysis, chosen, parameters, result)
 
     return report_on_files(options, analyze, _show)
 
 
-def _choose_channels(recording: Recording, only: list[str], roles: dict[str, Role]) -> Recording:
-    labels = [channel.label for channel in recording.channels]
-    for label in (*only, *roles):
-        if label not in labels:
-            raise InputError(f"No channel is labelled “{label}”; the file has {', '.join(labels)}.")
-    recording = recording.with_roles(roles.get(c.label, c.role) for c in recording.channels)
-    kept = tuple(channel for channel in recording.channels if not only or channel.label in only)
-    return replace(recording, channels=kept)
-
-
 def _analyze(
     analysis: Analysis, recording: Recording, parameters: dict[str, float], model: Model | None
-) -> Report:
+) -> Result:
     try:
         analysis.check_roles(channel.role for channel in recording.channels)
     except InputError as refusal:
         found = ", ".join(f"{each.label} ({each.role})" for each in recording.channels) or "none"
         raise InputError(f"{refusal} Found: {found}. --role LABEL=ROLE sets one.") from refusal
-    result = analysis.run(recording, parameters, model=model)
+    return analysis.run(recording, parameters, model=model)
+
+
+def _report(
+    analysis: Analysis, recording: Recording, parameters: dict[str, float], result: Result
+) -> Report:
     card = result.model
     return {
         "events": [asdict(event) for event in result.events],
+        "candidates": [asdict(event) for event in result.candidates],
         "summary": dict(result.summary),
         "series": {
             series.name: {
@@ -118,12 +108,12 @@ def _show(report: Report) -> None:
     model = report["model"]
     print(f"{report['file']}: {model['name']} {model['version']}, {model['evidence']}")
     print_table(
-        ["Onset (s)", "Duration (s)", "Event", "Confidence", "Channels", "Reason"],
+        ["Onset (s)", "Duration (s)", "Event", "Confidence", "Channels", "Reason or pattern"],
         (
             [
                 *(event[key] for key in ("onset_s", "duration_s", "label", "confidence")),
                 ", ".join(event["channels"]),
-                event["reason"],
+                event["reason"] or event["pattern"],
             ]
             for event in report["events"]
         ),

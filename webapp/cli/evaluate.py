@@ -16,7 +16,7 @@ from signal_engine.microsleep.layouts import Method
 from signal_engine.microsleep.learning.labels import LabelledRecording
 from signal_engine.microsleep.model import DEFAULT_MODEL, networks_of
 from signal_engine.registry import ANALYSES
-from webapp.cli import scored_files
+from webapp.cli import evaluate_pros, scored_files
 from webapp.cli.models import model_help, open_model
 from webapp.cli.output import Commands, print_figures
 
@@ -38,6 +38,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--model", metavar="MODEL", help=model_help(_ANALYSIS))
     parser.add_argument("--yasa", action="store_true", help="also run YASA (“benchmark” extra)")
     parser.set_defaults(run=_evaluate_microsleep)
+    evaluate_pros.add_kinds(kinds)
 
 
 def _evaluate_microsleep(options: argparse.Namespace) -> int:
@@ -86,7 +87,7 @@ def _on_recordings(
 
 def _on_table(options: argparse.Namespace, nights: "dict[Path, EpochRecord]", model: Model) -> None:
     """The table has no signal, so only the sustained network can be tested on it."""
-    from signal_engine.microsleep.fingerprints import fingerprint_of
+    from signal_engine.core.fingerprints import fingerprint_of
     from signal_engine.microsleep.training.evaluation import onset_figures
     from signal_engine.microsleep.training.rebuild import cross_validate_table
 

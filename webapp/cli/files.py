@@ -29,6 +29,10 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--start", metavar="TIME", help="when the recording started, for a scoring in clock time"
     )
+    add_answer_argument(parser)
+
+
+def add_answer_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--answer",
         action="append",

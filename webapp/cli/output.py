@@ -4,6 +4,8 @@ import argparse
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 from signal_engine.core.errors import InputError
@@ -29,6 +31,19 @@ def room_on_disk() -> Iterator[None]:
         ) from error
 
 
+@contextmanager
+def written_whole(path: Path, source: Path) -> Iterator[Path]:
+    """Gives a draft to write, which takes the place of `path` only if all goes well."""
+    try:
+        if path.exists() and (not path.is_file() or path.samefile(source)):
+            raise InputError(f"{path} is the input, a folder or a device; name another output.")
+        with TemporaryDirectory(dir=path.parent, prefix=".auricle-") as scratch:
+            yield (draft := Path(scratch) / "draft")
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
 def print_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     cells = [list(header), *([_cell(value) for value in row] for row in rows)]
     if len(cells) == 1:
@@ -41,7 +56,7 @@ def print_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None
 
 def print_figures(figures: Iterable[Figure]) -> None:
     rows = ([each.data, each.measure, each.value, each.baseline_value] for each in figures)
-    print_table(["Data", "Measure", "Model", "Trivial rule"], rows)
+    print_table(["Data", "Measure", "Model", "Baseline"], rows)
 
 
 def _cell(value: object) -> str:

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from device_bridge.scored_folders import ScoredFolder, data_files, read_scored_folder
+from device_bridge.folders import data_files
+from device_bridge.scored_folders import ScoredFolder, read_scored_folder
 from signal_engine.core.errors import InputError
 from signal_engine.core.results import Progress
 from signal_engine.microsleep.layouts import EPOCH_LENGTHS_S, Method
@@ -41,7 +42,7 @@ _COLUMNS = {
 def add_folder_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="recordings and scorings; see docs/models.md")
-    add("--subject", type=_pattern, metavar="REGEX", help="finds the subject in a file's path")
+    add_subject_argument(parser)
     add("--method", choices=list(map(str, Method)), help="what to fit; context adapts the default")
     add(
         "--epoch-s", type=int, choices=EPOCH_LENGTHS_S, help=f"for WAKE (default: {Recipe.epoch_s})"
@@ -57,6 +58,12 @@ def add_folder_arguments(parser: argparse.ArgumentParser) -> None:
         help="also test within each subject, in time blocks; may be repeated",
     )
     add("--json", action="store_true", help="every figure and curve, as one JSON object")
+
+
+def add_subject_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--subject", type=_pattern, metavar="REGEX", help="finds the subject in a file's path"
+    )
 
 
 def _pattern(text: str) -> re.Pattern[str]:

@@ -136,7 +136,7 @@ def _announce(listener: socket.socket, sign_ins: str = "") -> None:
     address = settings.PUBLIC_ORIGIN or _address(listener)
     lines = [f"Auricle is running at {address}/", f"Data folder: {settings.HOME.root}"]
     if sign_ins:
-        lines.append(f"\nThe study is simulated. Sign in as any of these:\n{sign_ins}")
+        lines.append(f"\nThe studies are simulated. Sign in as any of these:\n{sign_ins}")
     if not User.objects.exists():
         lines.append(
             f"\nCreate the first account with this one-time link:\n  {address}{set_up_link()}\n"

@@ -12,7 +12,8 @@ from signal_engine.core.model_card import ModelCard
 from signal_engine.microsleep.layouts import Method
 from signal_engine.microsleep.learning.recipe import Recipe
 from signal_engine.microsleep.model import DEFAULT_MODEL
-from webapp.cli import scored_files
+from webapp.cli import scored_files, train_pros
+from webapp.cli.models import add_output_argument
 from webapp.cli.output import Commands, print_figures
 
 EVALUATION_FILE = "evaluation.json"
@@ -23,16 +24,10 @@ def add_commands(commands: Commands) -> None:
     kinds = train.add_subparsers(title="models", metavar="KIND", required=True)
     parser = kinds.add_parser("microsleep", help="the microsleep scorer")
     scored_files.add_folder_arguments(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path("trained-models"),
-        metavar="OUT",
-        help="a folder (default: trained-models)",
-    )
+    add_output_argument(parser)
     parser.add_argument("--simulated", action="store_true", help="say so on the card")
     parser.set_defaults(run=_train_microsleep)
+    train_pros.add_kinds(kinds)
 
 
 def _train_microsleep(options: argparse.Namespace) -> int:

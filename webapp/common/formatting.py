@@ -1,11 +1,21 @@
 """How figures and times are written, in pages and reports alike."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from math import floor, isnan
 from zoneinfo import ZoneInfo
 
 NO_VALUE = "–"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A large figure at the top of a page."""
+
+    label: str
+    value: str
+    detail: str
 
 
 def elapsed(seconds: float | None) -> str:

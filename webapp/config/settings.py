@@ -43,6 +43,8 @@ _DOMAIN_APPS = [
     "review",
     "mwt",
     "learning",
+    "seizures",
+    "pros",
 ]
 INSTALLED_APPS = [
     "webapp.common",

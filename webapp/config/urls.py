@@ -11,7 +11,9 @@ from webapp.imports import api as imports
 from webapp.jobs import api as jobs
 from webapp.learning import api as learning
 from webapp.mwt import api as mwt
+from webapp.pros import api as pros
 from webapp.review import api as review
+from webapp.seizures import api as seizures
 from webapp.studies import api as studies
 from webapp.viewer import api as viewer
 
@@ -40,6 +42,14 @@ router.register("mwt/trials", mwt.TrialViewSet, "trial")
 router.register("mwt/protocols", mwt.ProtocolViewSet, "mwt-protocol")
 router.register("mwt/log", mwt.LoggedTrialViewSet, "mwt-log")
 router.register("mwt/sessions", mwt.MwtSessionViewSet, "mwt-session")
+router.register("seizures/diary", seizures.DiaryViewSet, "diary-entry")
+router.register("seizures/subjects", seizures.SubjectViewSet, "seizure-subject")
+router.register("seizures/sessions", seizures.SessionViewSet, "seizure-session")
+router.register("seizures/sets", seizures.SetViewSet, "seizure-set")
+router.register("pros/profiles", pros.ProfileViewSet, "pros-profile")
+router.register("pros/trials", pros.TrialViewSet, "pros-trial")
+router.register("pros/trainings", pros.TrainingViewSet, "pros-training")
+router.register("pros/recoveries", pros.RecoveryViewSet, "pros-recovery")
 
 api_patterns = [
     path("auth/token/", accounts.TokenView.as_view(), name="token"),
@@ -64,4 +74,6 @@ urlpatterns = [
     path("", include("webapp.review.urls")),
     path("", include("webapp.mwt.urls")),
     path("", include("webapp.learning.urls")),
+    path("", include("webapp.seizures.urls")),
+    path("", include("webapp.pros.urls")),
 ]

@@ -22,6 +22,12 @@ class ApiClient:
         body = json.dumps(fields).encode() if fields else b""
         return self._request(method, path, body, "application/json")
 
+    def ensure(self, path: str, parent: dict[str, int], key: str, fields: dict[str, Any]) -> Any:
+        """The row under `parent` that has the same `key`, made if it is not there."""
+        query = "".join(f"?{name}={value}" for name, value in parent.items())
+        found = (row for row in self.rows(path + query) if row[key] == fields[key])
+        return next(found, None) or self.send("POST", path, **parent, **fields)
+
     def upload(self, session_id: int, file: Path) -> Any:
         boundary = secrets.token_hex(16)
         part = f"--{boundary}\r\nContent-Disposition: form-data; name="

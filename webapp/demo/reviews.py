@@ -36,7 +36,7 @@ def review_recording(
 ) -> None:
     coordinator = apis["coordinator"]
     if not coordinator.rows(f"reviews/?recording={recording}"):
-        _wait_for_run(coordinator, recording)
+        wait_for_run(coordinator, recording)
         fields = {name: value for name, value in vars(plan).items() if name != "done_by"}
         coordinator.send("POST", "reviews/", recording=recording, **fields)
     for number, name in enumerate(plan.done_by):
@@ -48,7 +48,7 @@ def review_recording(
             _score(apis[name], part["id"], dict(_drawn(truth, random)) if draws else {})
 
 
-def _wait_for_run(api: ApiClient, recording: int) -> None:
+def wait_for_run(api: ApiClient, recording: int) -> None:
     deadline = time.monotonic() + _PATIENCE_S
     while time.monotonic() < deadline:
         if api.rows(f"runs/?recording={recording}")[0]["job"]["finished_at"]:

@@ -1,4 +1,4 @@
-"""Builds the simulated study through the API, so it meets the real upload and the real worker.
+"""Builds the simulated studies through the API, so they meet the real upload and the real worker.
 
 Each step looks before it acts: a start that was interrupted is finished by the next one.
 """
@@ -18,6 +18,7 @@ from django.utils import timezone
 from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
+from webapp.demo import monitoring
 from webapp.demo.bedside import log_trial
 from webapp.demo.client import ApiClient
 from webapp.demo.reviews import review_recording
@@ -73,14 +74,7 @@ def upload_study(address: str) -> None:
     first_day = date.fromisoformat(
         settings.HOME.remember("demo-day", lambda: timezone.now().date().isoformat())
     )
-    study = _ensure(api, "studies/", {}, "code", _STUDY)["id"]
-    for username, role in _ROLE_BY_USERNAME.items():
-        rights = {
-            "username": username,
-            "role": role.value,
-            "can_view_identities": role in _SEE_IDENTITIES,
-        }
-        _ensure(api, "memberships/", {"study": study}, "username", rights)
+    study = _ensure_study(api, _STUDY)
     uploaded: list[_Uploaded] = []
     for index, plan in enumerate(SESSIONS):
         day = first_day - timedelta(days=plan.days_ago)
@@ -88,6 +82,7 @@ def upload_study(address: str) -> None:
     for recording, trial, seed in uploaded:
         if trial.review:
             review_recording(apis, recording, trial.review, trial.script(seed))
+    monitoring.upload_study(apis, _ensure_study(api, monitoring.STUDY), first_day)
     if not api.rows(f"trainings/?study={study}"):
         api.send("POST", "trainings/", study=study, within_subjects=["holdout"])
     for each in apis.values():
@@ -95,23 +90,26 @@ def upload_study(address: str) -> None:
     finished.touch()
 
 
-def _ensure(
-    api: ApiClient, path: str, parent: dict[str, int], key: str, fields: dict[str, Any]
-) -> Any:
-    """The row under `parent` that has the same `key`, made if it is not there."""
-    query = "".join(f"?{name}={value}" for name, value in parent.items())
-    found = (row for row in api.rows(path + query) if row[key] == fields[key])
-    return next(found, None) or api.send("POST", path, **parent, **fields)
+def _ensure_study(api: ApiClient, fields: dict[str, Any]) -> int:
+    study: int = api.ensure("studies/", {}, "code", fields)["id"]
+    for username, role in _ROLE_BY_USERNAME.items():
+        rights = {
+            "username": username,
+            "role": role.value,
+            "can_view_identities": role in _SEE_IDENTITIES,
+        }
+        api.ensure("memberships/", {"study": study}, "username", rights)
+    return study
 
 
 def _upload_session(
     api: ApiClient, study: int, plan: DemoSession, day: date, seed: int
 ) -> Iterator[_Uploaded]:
-    subject = _ensure(
-        api, "subjects/", {"study": study}, "code", {"code": plan.subject, "sex": plan.sex}
+    subject = api.ensure(
+        "subjects/", {"study": study}, "code", {"code": plan.subject, "sex": plan.sex}
     )
     fields = {"visit": plan.visit, "date": day.isoformat()}
-    session = _ensure(api, "sessions/", {"subject": subject["id"]}, "visit", fields)
+    session = api.ensure("sessions/", {"subject": subject["id"]}, "visit", fields)
     if plan.trials:
         day_details = {"woke_at": "07:00", "epworth_total": plan.epworth_total}
         api.send("PATCH", f"mwt/sessions/{session['id']}/day/", **day_details)

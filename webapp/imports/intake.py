@@ -26,9 +26,9 @@ from webapp.audit.trail import write_transaction
 from webapp.imports import scorings
 from webapp.imports.describing import recording_describe
 from webapp.imports.profiles import profile_for, read_with_profiles
-from webapp.jobs.services import job_enqueue
 from webapp.recordings.models import Channel, Recording
 from webapp.recordings.originals import keep_original, original_path
+from webapp.recordings.recovery import preparation_enqueue, recovery_keep
 from webapp.recordings.stores import store_folder
 from webapp.studies.models import Session
 
@@ -60,7 +60,9 @@ def read_arrival(
 ) -> Callable[[], Imported]:
     """Return the function that saves it. A refusal or a question comes first, and keeps nothing."""
     target = scorings.chosen_recording(arrival.session, arrival.answers)
-    given = {key: text for key, text in arrival.answers.items() if key != scorings.RECORDING}
+    # A slow method of recovery is chosen later, when it can be left to the workers.
+    not_for_readers = (scorings.RECORDING, questions.RECOVERY)
+    given = {key: text for key, text in arrival.answers.items() if key not in not_for_readers}
     if target and target.start:
         given.setdefault(questions.START, target.start.isoformat())
     try:
@@ -79,7 +81,8 @@ def read_arrival(
     answers = {key: text for key, text in answers.items() if key != questions.START}
     swings = [typical_swing(channel) for channel in content.channels]
     sha256 = keep_original(arrival.path)
-    if builds_store and not (folder := store_folder(sha256, answers)).is_dir():
+    folder = store_folder(sha256, answers)
+    if builds_store and not (content.recovery or folder.is_dir()):
         build_store(content, folder, part_of(progress, 0.3, 1))
     return partial(_save_recording, arrival, content, answers, swings, sha256)
 
@@ -106,12 +109,7 @@ def _save_recording(
             return Imported(existing, None, is_repeat=True)
     if start and start.year not in Recording.START_YEARS:
         start = None
-    job = job_enqueue(
-        study=session.owning_study,
-        kind="prepare_recording",
-        title="Preparing a recording's traces",
-        user=arrival.user,
-    )
+    job, parts = preparation_enqueue(session.owning_study, arrival.user, content.recovery)
     recording = Recording(session=session, uploaded_by=arrival.user, preparation=job).store(
         file_name=plain_file_name(arrival.file_name),
         sha256=sha256,
@@ -126,6 +124,8 @@ def _save_recording(
         answers=dict(answers),
     )
     Channel.objects.bulk_create(_channels(recording, content, swings))
+    if content.recovery:
+        recovery_keep(recording, content.recovery, parts)
     if content.annotations or content.stages:
         scorings.scoring_attach(recording, content, sha256)
     _apply_profile(recording)

@@ -24,7 +24,7 @@ def preview_lines(recording: Recording) -> dict[int, str]:
 def _channels(recording: Recording) -> tuple[Channel, ...]:
     if store := ready_store(recording):
         return store.recording.channels
-    if recording.size_bytes > READ_AT_ONCE_BYTES:
+    if recording.recovered or recording.size_bytes > READ_AT_ONCE_BYTES:
         return ()
     try:
         content = read_recording(original_path(recording.sha256), recording.answers)

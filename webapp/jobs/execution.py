@@ -24,9 +24,12 @@ Handler = Callable[[Job, Progress], Callable[[], object] | None]
 
 HANDLERS = {
     "prepare_recording": "webapp.recordings.stores.prepare_recording",
+    "recovery_part": "webapp.recordings.recovery.recover_part",
     "read_upload": "webapp.imports.uploads.read_in_background",
     "analysis_run": "webapp.analysis.execution.execute_run",
     "training": "webapp.learning.execution.execute_training",
+    "profile_trial": "webapp.pros.trials.execute_trial",
+    "pattern_training": "webapp.pros.trainings.execute_training",
 }
 HEARTBEAT_INTERVAL_S = 5.0
 PROGRESS_INTERVAL_S = 0.3

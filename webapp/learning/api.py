@@ -14,6 +14,7 @@ from webapp.analysis import model_registry
 from webapp.analysis.models import Activation, AnnotationSet, StudyModel
 from webapp.learning import adding, downloads, reruns, serializers, trainings
 from webapp.learning.models import Training, recipe_from
+from webapp.review.results import final_sets
 from webapp.studies.access import Permission, unhidden
 from webapp.studies.scoped_api import ReadableViewSet
 
@@ -110,5 +111,5 @@ class TrainingViewSet(ReadableViewSet):
         )
 
     def _take_sets(self, fields: dict[str, Any]) -> Sequence[AnnotationSet]:
-        offered = unhidden(self.user, trainings.final_sets(fields["study"]))
+        offered = unhidden(self.user, final_sets(fields["study"]))
         return [*fields.pop("annotation_sets", offered)]

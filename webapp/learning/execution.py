@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from signal_engine.core.errors import InputError
+from signal_engine.core.fingerprints import fingerprint
 from signal_engine.core.model import Model, shipped_model
 from signal_engine.core.results import Progress, part_of
-from signal_engine.microsleep.fingerprints import fingerprint
 from signal_engine.microsleep.learning.cards import Provenance, with_card
 from signal_engine.microsleep.learning.contenders import Contender, evaluate, model_contender
 from signal_engine.microsleep.learning.labels import LabelledRecording, label_seconds
@@ -16,13 +15,12 @@ from signal_engine.microsleep.learning.scores import MODEL, REFERENCE, Evaluatio
 from signal_engine.microsleep.model import DEFAULT_MODEL
 from signal_engine.microsleep.networks import Networks
 from signal_engine.preprocessing import whole_seconds
-from webapp.analysis.execution import open_signals
+from webapp.analysis.execution import present_signals
 from webapp.analysis.model_registry import model_keep
-from webapp.analysis.models import AnnotationSet, StudyModel
+from webapp.analysis.models import StudyModel
 from webapp.jobs.models import Job
 from webapp.learning.models import Training, TrainingSet
-from webapp.learning.trainings import final_sets
-from webapp.review.results import FinalScoring, final_scoring
+from webapp.review.results import FinalScoring, final_scoring, final_sets, still_final
 
 _READING_SHARE = 0.02
 
@@ -45,21 +43,13 @@ def execute_training(job: Job, progress: Progress) -> Callable[[], None]:
 
 def _final_scorings(training: Training) -> Iterator[FinalScoring]:
     chosen = training.sets.values_list("annotation_set", flat=True)
-    current = {each.pk: each for each in final_sets(training.study)}
-    if stale := AnnotationSet.objects.filter(pk__in=chosen).exclude(pk__in=current).first():
-        raise InputError(
-            f"The scoring of recording {stale.recording_id} has been reopened, replaced or set "
-            "aside since it was chosen. Start again with the scorings as they are now."
-        )
-    kept = set(chosen)
-    return filter(None, (final_scoring(x.recording) for pk, x in current.items() if pk in kept))
+    sets = still_final(chosen, final_sets(training.study))
+    return filter(None, (final_scoring(each.recording) for each in sets))
 
 
 def _labelled(scoring: FinalScoring, progress: Progress) -> LabelledRecording:
     recording = scoring.annotation_set.recording
-    units = [channel.unit for channel in recording.channels.all()]
-    roles = recording.channel_roles()
-    signals = open_signals(recording, roles, units, recording.time_scale, progress)
+    signals = present_signals(recording, progress)
     return LabelledRecording(
         name=f"Recording {recording.pk}",
         subject=recording.session.subject.code,

@@ -3,33 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-from django.core.exceptions import ValidationError
-from django.db.models import Exists, F, OuterRef, QuerySet
-
 from signal_engine.microsleep.learning.recipe import Recipe
 from signal_engine.microsleep.model import model_card
 from webapp.accounts.models import User
-from webapp.analysis.model_registry import active_model
+from webapp.analysis.model_registry import active_model, require_own_scorer
 from webapp.analysis.models import AnnotationSet, StudyModel
 from webapp.audit.trail import write_transaction
 from webapp.jobs.services import job_enqueue
 from webapp.learning.models import Training, TrainingSet
+from webapp.review.results import final_sets, require_final
 from webapp.studies.access import unhidden
 from webapp.studies.models import Study
-
-
-def final_sets(study: Study) -> QuerySet[AnnotationSet]:
-    """Each recording's newest final scoring that still applies."""
-    finals = AnnotationSet.objects.filter(
-        is_final=True, withdrawn_reason="", time_scale=F("recording__time_scale")
-    )
-    newer = finals.filter(recording=OuterRef("recording"), pk__gt=OuterRef("pk"))
-    return (
-        finals.filter(~Exists(newer), recording__set_aside_reason="")
-        .filter(**{AnnotationSet.study_path: study})
-        .select_related("recording__session__subject")
-        .order_by("recording__session__subject__code", "recording")
-    )
 
 
 def training_start(
@@ -45,8 +29,7 @@ def testing_start(
     *, study: Study, annotation_sets: Sequence[AnnotationSet], model: StudyModel | None, user: User
 ) -> Training:
     """`model` is None for the release's default."""
-    if model and model.study_id != study.pk:
-        raise ValidationError({"model": "This model belongs to another study."})
+    require_own_scorer(study, model)
     title = model or f"{model_card().name} {model_card().version}"
     fields = {"model": model, "description": f"{title}, as it is"}
     return _enqueue(study, annotation_sets, user, "Testing a model", fields)
@@ -60,12 +43,7 @@ def _enqueue(
     title: str,
     fields: Mapping[str, object],
 ) -> Training:
-    offered = set(unhidden(user, final_sets(study)).values_list("pk", flat=True))
-    if misfit := next((each for each in sets if each.pk not in offered), None):
-        message = f"Set {misfit.pk} is not the final scoring of a recording in this study."
-        raise ValidationError({"annotation_sets": message})
-    if not sets:
-        raise ValidationError({"annotation_sets": "Choose at least one scoring."})
+    require_final(sets, unhidden(user, final_sets(study)))
     job = job_enqueue(study=study, kind="training", title=title, user=user)
     training = Training(study=study, job=job, reference=active_model(study)).store(**fields)
     TrainingSet.objects.bulk_create(

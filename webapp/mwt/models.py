@@ -341,6 +341,8 @@ class Trial(InStudy):
         return start + timedelta(seconds=self.window.onset_s) if start else None
 
     def clean(self) -> None:
+        if self.session.protocol != "mwt":
+            raise ValidationError({"session": "This session is not an MWT."})
         is_usable = self.is_set_aside or self.recording.confirmed_at is not None
         if self.recording.session_id != self.session_id or not is_usable:
             raise ValidationError({"recording": "Choose a confirmed recording of this session."})

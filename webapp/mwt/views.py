@@ -63,7 +63,7 @@ def session_report(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def trial_add(request: SignedInRequest, pk: int) -> HttpResponse:
     recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
-    session = recording.session
+    session, _ = fetch_session(request.user, recording.session_id)
     trial = Trial(session=session, recording=recording, number=next_trial_number(session))
     return _trial_form(request, trial, access, title=f"New trial in recording {recording.pk}")
 

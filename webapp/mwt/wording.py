@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from signal_engine.clinical.mwt import AASM_RULES, Outcome, SleepRule
 from signal_engine.clinical.sleepiness import epworth_band
 from signal_engine.clinical.stages import STAGES
-from webapp.common.formatting import NO_VALUE, duration, elapsed, minutes, percent
+from webapp.common.formatting import NO_VALUE, Headline, duration, elapsed, minutes, percent
 from webapp.mwt.models import MwtProtocol, Trial
 from webapp.mwt.results import ScoredTrial, Scoring, SessionResult
 
@@ -24,13 +24,6 @@ _OUTCOMES = {
     Outcome.CUT_SHORT: "Cut short",
     Outcome.UNSCORABLE: "Unscorable",
 }
-
-
-@dataclass(frozen=True)
-class Headline:
-    label: str
-    value: str
-    detail: str
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from signal_engine.recovery.recovering import Method
 from webapp.common.forms import ReasonForm
 from webapp.recordings.models import Recording
 from webapp.studies.models import Session
@@ -21,3 +22,16 @@ class MoveForm(ReasonForm):
             help_text="If it is not listed, add it on the right subject's page first.",
         )
         self.order_fields(self.field_order)
+
+
+class RecoveryForm(forms.Form):
+    method = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        choices=[
+            (Method.PRIOR.value, "Learned prior: quick, and usually the closest to the original."),
+            (
+                Method.BSBL.value,
+                "BSBL in each pattern's wavelet, as published: about 0.1 s a window.",
+            ),
+        ],
+    )

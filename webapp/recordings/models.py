@@ -8,9 +8,13 @@ from django.utils import timezone
 
 from device_bridge.amplitudes import amplitude_doubt
 from device_bridge.corrections import rate_note, rescaled_rate_hz
+from device_bridge.formats.pros.reader import FORMAT as PROS_FORMAT
+from device_bridge.questions import RECOVERY
+from signal_engine.core import recording as engine
 from signal_engine.core.recording import Role
+from signal_engine.recovery.recovering import Method
 from webapp.accounts.models import User
-from webapp.jobs.models import Job
+from webapp.jobs.models import Job, JobStatus
 from webapp.studies.models import InStudy, Session
 
 ROLE_CHOICES = [(role.value, role.label) for role in Role]
@@ -83,7 +87,7 @@ class Recording(InStudy):
     def notes(self) -> list[str]:
         """The reader's repairs, then people's corrections."""
         notes = list(self.warnings)
-        if self.answers:
+        if self.answers.keys() - {RECOVERY}:
             given = (
                 f"{key.replace('_hz', ' (Hz)')} {text}"
                 for key, text in sorted(self.answers.items())
@@ -103,6 +107,11 @@ class Recording(InStudy):
         for (old, new), names in relabelled.items():
             notes.append(f"The unit of {', '.join(names)} was changed from {old} to {new}.")
         return notes
+
+    @property
+    def recovered(self) -> "Recovery | None":
+        """If it came out of a `.pros` file."""
+        return getattr(self, "recovery", None) if self.format == PROS_FORMAT else None
 
     def clean(self) -> None:
         if (self.start_date is None) != (self.start_time is None):
@@ -144,3 +153,59 @@ class Channel(InStudy):
     @property
     def amplitude_doubt(self) -> str | None:
         return amplitude_doubt(Role(self.role), self.unit, self.typical_swing)
+
+
+class Recovery(InStudy):
+    """How a recording came out of a `.pros` file. `stretches` are on the file's own time axis."""
+
+    study_path = f"recording__{Recording.study_path}"
+    audit_ignored = ("stretches",)  # they follow from the file
+
+    recording = models.OneToOneField(Recording, models.PROTECT, related_name="recovery")
+    method = models.CharField(max_length=20)
+    profile = models.CharField(max_length=80, blank=True)
+    stretches = models.JSONField()
+
+    class Meta:
+        verbose_name_plural = "recoveries"
+
+    def __str__(self) -> str:
+        return f"Recovery of recording {self.recording_id}"
+
+    @property
+    def method_words(self) -> str:
+        return Method(self.method).words
+
+    def to_engine(self, *, as_in_file: bool = False) -> engine.Recovery:
+        scale = 1 if as_in_file else self.recording.time_scale
+        stretches = (
+            engine.Stretch(scale * onset_s, scale * length_s, channel, engine.Delivery(how), *rest)
+            for onset_s, length_s, channel, how, *rest in self.stretches
+        )
+        return engine.Recovery(self.method, self.profile, tuple(stretches))
+
+    def parts_done(self) -> tuple[int, int]:
+        return self.parts.filter(job__status=JobStatus.DONE).count(), self.parts.count()
+
+    def shares(self) -> list[tuple[str, float]]:
+        """Of all the channels' time, in words, the largest first."""
+        totals_s: dict[str, float] = defaultdict(float)
+        for each in self.to_engine().stretches:
+            words = f"{each.delivery} from {each.factor:g}×" if each.factor else str(each.delivery)
+            totals_s[words] += each.duration_s
+        shares = ((words, each_s / sum(totals_s.values())) for words, each_s in totals_s.items())
+        return sorted(shares, key=lambda each: -each[1])
+
+
+class RecoveryPart(InStudy):
+    """A share of a long recovery, so that several workers can take it on together."""
+
+    study_path = f"recovery__{Recovery.study_path}"
+    created_with_parent = True
+
+    recovery = models.ForeignKey(Recovery, models.PROTECT, related_name="parts")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="recovery_part")
+    number = models.PositiveSmallIntegerField()
+
+    def __str__(self) -> str:
+        return f"Part {self.number + 1} of recovery {self.recovery_id}"

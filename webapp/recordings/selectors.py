@@ -32,7 +32,7 @@ def same_file_elsewhere(recording: Recording) -> QuerySet[Recording]:
     return (
         Recording.objects.filter(sha256=recording.sha256, set_aside_reason="")
         .filter(session__subject__study=recording.owning_study)
-        .exclude(pk=recording.pk)
+        .exclude(session=recording.session)
         .select_related("session__subject")
     )
 

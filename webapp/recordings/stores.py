@@ -2,12 +2,16 @@
 
 import hashlib
 import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
 
 from device_bridge import read_recording
+from device_bridge.formats.pros.reader import Recoverer, method_in
 from device_bridge.questions import Answers
 from device_bridge.store import STORE_FORMAT_VERSION, SignalStore, build_store
 from device_bridge.store.faults import fault_shares
@@ -36,9 +40,25 @@ def ensure_store(recording: Recording, progress: Progress, time_scale: float = 1
     folder = store_folder(recording.sha256, recording.answers)
     if not folder.is_dir():
         original = intact_original(recording.sha256)
-        content = read_recording(original, recording.answers, part_of(progress, 0, 0.3))
-        build_store(content, folder, part_of(progress, 0.3, 1))
+        if recording.recovered:
+            with shared_recoverer(recording, original) as recoverer:
+                build_store(recoverer.recording(), folder, progress)
+        else:
+            content = read_recording(original, recording.answers, part_of(progress, 0, 0.3))
+            build_store(content, folder, part_of(progress, 0.3, 1))
     return _open(folder, time_scale)
+
+
+@contextmanager
+def shared_recoverer(recording: Recording, original: Path) -> Iterator[Recoverer]:
+    """Workers leave their batches in one folder, which goes once the store is built."""
+    store = store_folder(recording.sha256, recording.answers)
+    (batches := store.with_name(f".recovering-{store.name}")).mkdir(parents=True, exist_ok=True)
+    try:
+        yield Recoverer(original, method_in(recording.answers), batches)
+    finally:
+        if store.is_dir():
+            shutil.rmtree(batches, ignore_errors=True)
 
 
 def ready_store(recording: Recording) -> SignalStore | None:

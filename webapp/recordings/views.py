@@ -1,16 +1,18 @@
 from functools import partial
 from typing import Any
 
-from django.http import HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from signal_engine.recovery.recovering import Method
 from webapp.accounts.models import SignedInRequest
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
 from webapp.recordings import selectors, services
-from webapp.recordings.forms import MoveForm
+from webapp.recordings.forms import MoveForm, RecoveryForm
 from webapp.recordings.models import Recording
+from webapp.recordings.recovery import recording_recover_again
 from webapp.studies.access import Access, Permission, fetch
 from webapp.studies.models import Study
 
@@ -81,6 +83,26 @@ def move(request: SignedInRequest, pk: int) -> HttpResponse:
         title=f"Move recording {recording.pk}",
         lead=f"It is now under {recording.session}. Its runs, annotations and trials go with it.",
         action="Move",
+        back=recording.get_absolute_url(),
+        section="recordings",
+    )
+
+
+def recover(request: SignedInRequest, pk: int) -> HttpResponse:
+    recording, access = fetch(request.user, Recording, pk, Permission.COLLECT)
+    if not recording.recovered:
+        raise Http404
+    other = next(each for each in Method if each != recording.recovered.method)
+    return form_page(
+        request,
+        RecoveryForm(posted(request), initial={"method": other}),
+        partial(recording_recover_again, recording, user=request.user),
+        then=Recording.get_absolute_url,
+        access=access,
+        title=f"Recover recording {recording.pk} again",
+        lead="This makes a second recording from the same file, to view beside the first. "
+        "Its seizures and its time are not counted twice.",
+        action="Recover",
         back=recording.get_absolute_url(),
         section="recordings",
     )

@@ -19,6 +19,7 @@ from signal_engine.scorings.comparison import (
     compare_events,
     compare_stages,
 )
+from signal_engine.seizures.labels import SEIZURE_LABELS
 from webapp.analysis import models as analysis
 from webapp.analysis.annotations import readable_events
 from webapp.analysis.labels import StudyLabel, study_labels
@@ -151,13 +152,15 @@ def _by_label(events: list[Event], labels: Mapping[str, StudyLabel]) -> Scoring:
     """Other programs' spellings are taken for the study's labels; other labels are left out.
 
     Epochs staged as sleep are also sleep, or a set that stages would seem to have found none.
+    Seizures are compared whatever their type.
     """
-    by_spelling = {name.casefold(): name for name in labels}
+    by_spelling = {name.casefold(): name for name in reversed(list(labels))}
 
     @cache
     def known_as(label: str) -> str | None:
         spelling = label.casefold()
-        if spelling not in by_spelling and _SEIZURE.fullmatch(spelling):
+        is_built_in_type = spelling in SEIZURE_LABELS and labels[by_spelling[spelling]].row is None
+        if is_built_in_type or (spelling not in by_spelling and _SEIZURE.fullmatch(spelling)):
             spelling = "seizure"
         return by_spelling.get(spelling) or stage_of(label)
 

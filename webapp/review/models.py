@@ -112,7 +112,17 @@ class Assignment(InStudy):
         return f"Assignment of {self.user} to review {self.review_id}"
 
     def get_absolute_url(self) -> str:
-        return reverse("review:workstation", args=[self.pk])
+        return self.triage_url or reverse("review:workstation", args=[self.pk])
+
+    @property
+    def triage_url(self) -> str:
+        """Empty unless its protocol has a triage, and there are proposals to go through."""
+        review = self.review
+        is_proposed = self.duty == Duty.VERIFY or (
+            self.duty == Duty.SCORE and review.run_id and not review.hides_machine
+        )
+        name = review.recording.session.protocol_entry.triage_url_name
+        return reverse(name, args=[self.pk]) if name and is_proposed else ""
 
     @property
     def status_words(self) -> str:

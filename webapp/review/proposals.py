@@ -3,12 +3,16 @@
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from signal_engine.clinical.stages import STAGES
 from signal_engine.core import results
+from signal_engine.quality.reporting import UNSCORABLE
 from signal_engine.scorings.consensus import Finding, findings
+from signal_engine.seizures.labels import SEIZURE
 from webapp.analysis.labels import study_labels
+from webapp.analysis.model_registry import SEIZURE_DETECTOR
 from webapp.analysis.models import Event, Label
 from webapp.review.epochs import epoch_key
 from webapp.review.models import Assignment, Duty, Mark, Review, Verdict
@@ -67,9 +71,15 @@ def _replacement(mark: Mark, fresh: Mark | None) -> dict[str, Any]:
 
 
 def _from_machine(review: Review) -> Iterator[Mark]:
-    for event in review.shown_run.events() if review.shown_run else ():
-        finding = _digest([event.pk])
-        yield _mark(review, event.to_engine(), finding, confidence=event.confidence)
+    if (run := review.shown_run) is None:
+        return
+    for event in run.events():
+        proposed, fields = event.to_engine(), dict[str, Any](confidence=event.confidence)
+        if run.kind == SEIZURE_DETECTOR:
+            if event.label == UNSCORABLE:  # days of it can have thousands
+                continue
+            proposed, fields["comment"] = replace(proposed, label=SEIZURE), event.comment
+        yield _mark(review, proposed, _digest([event.pk]), **fields)
 
 
 def _from_scorer(review: Review) -> Iterator[Mark]:

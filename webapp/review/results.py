@@ -1,9 +1,13 @@
 """What a finished review contributes to a protocol's figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from django.core.exceptions import ValidationError
+from django.db.models import Exists, F, OuterRef, QuerySet
+
 from signal_engine.clinical.stages import STAGES
+from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
 from signal_engine.core.results import Event
 from signal_engine.core.spans import without
@@ -12,6 +16,8 @@ from webapp.analysis.models import AnnotationSet
 from webapp.analysis.services import current_run
 from webapp.recordings.models import Recording
 from webapp.review.models import Duty, Mode, Review, ReviewStatus, Submission
+from webapp.studies.models import Study
+from webapp.studies.protocols import protocols_of
 
 _UNSCORABLE = "unscorable"
 
@@ -79,3 +85,39 @@ def final_scoring(recording: Recording) -> FinalScoring | None:
 def newest_review(recording: Recording) -> Review | None:
     reviews = recording.reviews.exclude(status=ReviewStatus.CANCELLED)
     return reviews.filter(status=ReviewStatus.OPEN).first() or reviews.order_by("pk").last()
+
+
+def final_sets(study: Study, kind: str = SLEEP_SCORER) -> QuerySet[AnnotationSet]:
+    """Each recording's newest final scoring that still applies, in sessions reviewed for `kind`."""
+    finals = AnnotationSet.objects.filter(
+        is_final=True, withdrawn_reason="", time_scale=F("recording__time_scale")
+    )
+    newer = finals.filter(recording=OuterRef("recording"), pk__gt=OuterRef("pk"))
+    return (
+        finals.filter(~Exists(newer), recording__set_aside_reason="")
+        .filter(**{AnnotationSet.study_path: study})
+        .filter(recording__session__protocol__in=protocols_of(kind))
+        .select_related("recording__session__subject")
+        .order_by("recording__session__subject__code", "recording")
+    )
+
+
+def require_final(chosen: Sequence[AnnotationSet], offered: QuerySet[AnnotationSet]) -> None:
+    numbers = set(offered.values_list("pk", flat=True))
+    if misfit := next((each for each in chosen if each.pk not in numbers), None):
+        message = f"Set {misfit.pk} is not the final scoring of a recording in this study."
+        raise ValidationError({"annotation_sets": message})
+    if not chosen:
+        raise ValidationError({"annotation_sets": "Choose at least one scoring."})
+
+
+def still_final(chosen: Iterable[int], offered: QuerySet[AnnotationSet]) -> list[AnnotationSet]:
+    """For a job: the sets with these numbers, unless one has stopped being final meanwhile."""
+    numbers = set(chosen)
+    current = [each for each in offered if each.pk in numbers]
+    if stale := AnnotationSet.objects.filter(pk__in=numbers - {x.pk for x in current}).first():
+        raise InputError(
+            f"The scoring of recording {stale.recording_id} has been reopened, replaced or set "
+            "aside since it was chosen. Start again with the scorings as they are now."
+        )
+    return current

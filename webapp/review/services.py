@@ -11,7 +11,6 @@ from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core.recording import TIME_TOLERANCE_S
 from webapp.accounts.models import User
 from webapp.analysis.annotations import annotation_set_create, annotation_set_withdraw
-from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import Label
 from webapp.analysis.services import current_run
 from webapp.audit.actor import because
@@ -66,7 +65,7 @@ def review_start(
     if recording.confirmed_at is None:
         raise ValidationError(f"Confirm recording {recording.pk} before assigning it.")
     _require_no_open_review(recording)
-    run = current_run(recording, SLEEP_SCORER)
+    run = current_run(recording, recording.session.protocol_entry.analysis)
     if mode == Mode.CORRECT and hides_machine:
         raise ValidationError({"hides_machine": "Nobody can correct what is hidden from them."})
     if mode == Mode.CORRECT and run is None:

@@ -22,7 +22,7 @@ _Row = TypeVar("_Row", bound=InStudy)
 
 # Named by path, since reviews build on this module.
 _BLINDING = "webapp.review.blinding"
-_HIDING_MODULES = (_BLINDING, "webapp.learning.blinding")
+_HIDING_MODULES = (_BLINDING, "webapp.learning.blinding", "webapp.pros.blinding")
 
 
 class Permission(Enum):

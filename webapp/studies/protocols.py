@@ -8,7 +8,8 @@ class Protocol:
     """The `on_` hooks run in the transaction that makes the change; a new rate or start retimes.
 
     `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording, and
-    `epoch_origin` the time in it from which scorers' epochs count.
+    `epoch_origin` the time in it from which scorers' epochs count. Reviews are of the `analysis`;
+    a scorer with proposals starts on `triage_url_name` if there is one.
     """
 
     title: str
@@ -20,6 +21,8 @@ class Protocol:
     on_recording_retimed: str
     recording_marks: str
     epoch_origin: str
+    analysis: str
+    triage_url_name: str = ""
 
 
 PROTOCOLS = {
@@ -33,9 +36,27 @@ PROTOCOLS = {
         on_recording_retimed="webapp.mwt.services.recording_retimed",
         recording_marks="webapp.mwt.results.recording_marks",
         epoch_origin="webapp.mwt.results.first_lights_out_s",
+        analysis="microsleep",
+    ),
+    "seizures": Protocol(
+        title="Seizure monitoring",
+        short_title="Monitoring",
+        session_url_name="seizures:session",
+        on_recording_confirmed="webapp.seizures.hooks.recording_adopt",
+        on_recording_set_aside="webapp.seizures.hooks.recording_release",
+        on_recording_moved="webapp.seizures.hooks.nothing_to_follow",
+        on_recording_retimed="webapp.seizures.hooks.nothing_to_follow",
+        recording_marks="webapp.seizures.hooks.diary_marks",
+        epoch_origin="webapp.seizures.hooks.epoch_origin_s",
+        analysis="seizures",
+        triage_url_name="seizures:triage",
     ),
 }
 
 
 def protocol_choices() -> list[tuple[str, str]]:
     return [(key, protocol.title) for key, protocol in PROTOCOLS.items()]
+
+
+def protocols_of(analysis: str) -> list[str]:
+    return [key for key, protocol in PROTOCOLS.items() if protocol.analysis == analysis]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from device_bridge.amplitudes import microvolts_in
 from signal_engine.core.recording import Role
+from signal_engine.core.units import microvolts_in
 from webapp.recordings.models import Channel
 from webapp.viewer.models import Montage
 

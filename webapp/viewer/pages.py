@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from device_bridge.amplitudes import microvolts_in
 from device_bridge.store import SignalStore
 from device_bridge.store.outlines import Outliner
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
+from signal_engine.core.units import microvolts_in
 from signal_engine.display.derivations import Derivation, Deriver
 from signal_engine.display.filters import Band
 from signal_engine.display.lines import filtered_line

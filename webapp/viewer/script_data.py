@@ -1,6 +1,7 @@
 """What the viewer's script starts from; types.js describes it. Only the signals come later."""
 
 from base64 import b64encode
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,19 +11,20 @@ from django.urls import reverse
 from django.utils.module_loading import import_string
 from numpy.typing import NDArray
 
-from device_bridge.amplitudes import microvolts_in
 from device_bridge.formats.stages import stage_of
 from device_bridge.store import SignalStore
 from device_bridge.store.faults import fault_shares
 from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import Role
+from signal_engine.core.units import microvolts_in
 from signal_engine.display.spectra import LOWEST_RATE_HZ
 from webapp.analysis.annotations import readable_events
-from webapp.analysis.labels import study_labels
+from webapp.analysis.labels import labels_offered, study_labels
 from webapp.analysis.models import AnnotationSet, Origin, Run
 from webapp.common.queries import plain_rows
 from webapp.recordings.models import Channel, Recording
 from webapp.studies.access import Access, Permission
+from webapp.studies.models import Study
 from webapp.viewer import montages
 
 _JUDGED_ROLES = (Role.EEG, Role.MIXED)
@@ -46,13 +48,12 @@ def viewer_setup(
     second: Recording | None,
 ) -> dict[str, Any]:
     protocol = recording.session.protocol_entry
-    channels, start = list(recording.channels.all()), recording.start_time
+    channels = list(recording.channels.all())
     run = next((lane.annotation_set.run for lane in lanes if lane.annotation_set.run), None)
     return {
         "durationS": recording.duration_s,
-        "clockStartS": start
-        and start.hour * 3600 + start.minute * 60 + start.second + start.microsecond / 1e6,
-        "sources": [_source(each, recording) for each in (recording, second) if each],
+        "clockStartS": clock_start_s(recording),
+        "sources": [source_of(each, recording) for each in (recording, second) if each],
         "montages": [
             {**asdict(offer), "may_delete": _may_delete(offer, access)}
             for offer in montages.offers(channels, access.study.montages.order_by("name"))
@@ -66,13 +67,17 @@ def viewer_setup(
             for time_s, label in import_string(protocol.recording_marks)(recording)
         ],
         "faults": _faults(store, channels),
-        "labels": [
-            {"name": each.name, "colour": each.colour, "isOffered": each.is_offered}
-            for each in study_labels(access.study).values()
-        ],
+        "labels": _labels(access.study, protocol.analysis),
         "lanes": [_lane(lane, access) for lane in lanes],
         "series": run and _series(run),
     }
+
+
+def clock_start_s(recording: Recording) -> float | None:
+    """Seconds after midnight, by the device's clock."""
+    if (start := recording.start_time) is None:
+        return None
+    return start.hour * 3600 + start.minute * 60 + start.second + start.microsecond / 1e6
 
 
 def address_key(annotation_set: AnnotationSet) -> tuple[str, int]:
@@ -81,7 +86,20 @@ def address_key(annotation_set: AnnotationSet) -> tuple[str, int]:
     return ("run", run_id) if run_id else ("annotations", annotation_set.pk)
 
 
-def _source(shown: Recording, main: Recording) -> dict[str, Any]:
+def _labels(study: Study, kind: str) -> list[dict[str, Any]]:
+    labels, offered = study_labels(study), labels_offered(study, kind)
+    return [
+        {"name": name, "colour": labels[name].colour, "isOffered": name in offered}
+        for name in dict.fromkeys([*offered, *labels])
+    ]
+
+
+def source_of(shown: Recording, main: Recording) -> dict[str, Any]:
+    stretches = defaultdict(list)
+    for each in shown.recovered.to_engine().stretches if shown.recovered else ():
+        stretches[each.channel].append(
+            (each.onset_s, each.duration_s, each.delivery, each.factor, each.pattern)
+        )
     by_clock_s = (shown.start - main.start).total_seconds() if shown.start and main.start else 0
     return {
         "title": f"Recording {shown.pk}",
@@ -99,6 +117,7 @@ def _source(shown: Recording, main: Recording) -> dict[str, Any]:
                 "rateHz": each.rate_hz,
                 "typicalSwing": (each.typical_swing or 0) * (microvolts_in(each.unit) or 1),
                 "hasSpectrum": each.rate_hz >= LOWEST_RATE_HZ,
+                "stretches": stretches[each.position],
             }
             for each in shown.channels.all()
         ],

@@ -10,7 +10,6 @@ from django.views.decorators.http import require_safe
 
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis.annotations import readable_events, usable_sets
-from webapp.analysis.model_registry import SLEEP_SCORER
 from webapp.analysis.models import AnnotationSet
 from webapp.recordings.models import Recording
 from webapp.recordings.stores import ready_store
@@ -28,7 +27,7 @@ def viewer(request: SignedInRequest, pk: int) -> HttpResponse:
     recording, access = fetch(request.user, Recording, pk)
     sets = usable_sets(recording, request.user)
     runs = [each.run for each in sets if each.run]
-    scorings = [each for each in runs if each.kind == SLEEP_SCORER]
+    scorings = [each for each in runs if each.kind == recording.session.protocol_entry.analysis]
     run = next(iter(chosen_rows(request, "run", runs, default=scorings or runs)), None)
     others = [each for each in sets if not each.run]
     shown = chosen_rows(request, "annotations", others, default=others[:1])
@@ -47,7 +46,8 @@ def lane_of(annotation_set: AnnotationSet) -> Lane:
         title = "Final" if annotation_set.is_final else annotation_set.author.display_name
     elif annotation_set.run:
         kind = annotation_set.run.kind
-        title = "Machine" if kind == SLEEP_SCORER else kind.capitalize()
+        is_reviewed = kind == annotation_set.recording.session.protocol_entry.analysis
+        title = "Machine" if is_reviewed else kind.capitalize()
     else:
         title = "Imported"
     return Lane(title, annotation_set)

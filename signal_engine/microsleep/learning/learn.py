@@ -18,7 +18,7 @@ from signal_engine.microsleep.learning.scores import MODEL, Evaluation, compare
 from signal_engine.microsleep.learning.splits import Fold, make_folds
 from signal_engine.microsleep.model import networks_of
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
+from signal_engine.onnx_writing import serialise
 
 
 @dataclass(frozen=True)

@@ -21,16 +21,9 @@ from signal_engine.microsleep.features.sustained import (
 )
 from signal_engine.microsleep.perceptron import Examples
 from signal_engine.microsleep.training.artefacts import SIMULATORS
-from signal_engine.microsleep.training.datasets import (
-    BASELINES,
-    DAYTIME,
-    NIGHTS,
-    RESTING,
-    Corpus,
-    RawRecord,
-    clear_wake,
-)
+from signal_engine.microsleep.training.datasets import Corpus, RawRecord, clear_wake
 from signal_engine.preprocessing import BIN_HZ, FRAME_S, band, power_of, runs_of, tapered_transform
+from signal_engine.public_data.credits import BASELINES, DAYTIME, NIGHTS, RESTING
 from signal_engine.quality.frames import EEG_BAND
 from signal_engine.wave_shapes import measure_shapes
 from signal_engine.wavelet_bands import measure_details

@@ -2,72 +2,23 @@
 
 from hashlib import sha256
 
-from signal_engine.core.model_card import Dataset, Evidence, Figure, ModelCard
+from signal_engine.core.model_card import Evidence, Figure, ModelCard
 from signal_engine.microsleep.model import DEFAULT_MODEL
-from signal_engine.microsleep.training.datasets import (
+from signal_engine.microsleep.training.fitting import FALSE_MICROSLEEPS_PER_HOUR, FOLD_COUNT
+from signal_engine.public_data.credits import (
     BASELINES,
+    CREDITS,
     DAYTIME,
     HELD_OUT,
     NIGHTS,
     RESTING,
     TABLE,
 )
-from signal_engine.microsleep.training.fitting import FALSE_MICROSLEEPS_PER_HOUR, FOLD_COUNT
 
 VERSION = "2.0"
 
-_ODC_BY = "ODC-By 1.0"
-_PHYSIONET = "PhysioNet: Goldberger et al., Circulation 101(23), 2000"
-_SLEEP_EDF = (
-    "Contains information from Sleep-EDF Database Expanded, made available under the ODC "
-    "Attribution License. Kemp, Zwinderman, Tuk, Kamphuisen and Oberyé, IEEE TBME 47(9), 2000; "
-    f"doi:10.13026/C2X676. {_PHYSIONET}."
-)
-TRAINING_DATA = (
-    Dataset(
-        TABLE,
-        "Band powers and wavelet entropies of Fpz-Cz for each 30 s of night sleep, with expert "
-        "stages",
-        f"{_SLEEP_EDF} Features computed by the authors of Giriiri-g/Sleep-Staging.",
-        _ODC_BY,
-    ),
-    Dataset(DAYTIME, "Raw Pz-Oz of five of the same people, awake by day", _SLEEP_EDF, _ODC_BY),
-    Dataset(
-        NIGHTS,
-        "Raw central EEG of sleep-clinic patients, staged by a technologist: wake and N3, and two "
-        "whole nights",
-        "Contains information from the St. Vincent's University Hospital / University College "
-        "Dublin Sleep Apnea Database, made available under the ODC Attribution License. "
-        f"McNicholas, Heneghan et al.; doi:10.13026/C26C7D. {_PHYSIONET}.",
-        _ODC_BY,
-    ),
-    Dataset(
-        RESTING,
-        "Raw occipital and frontal EEG of students at rest",
-        "Contains information from EEG During Mental Arithmetic Tasks, made available under the "
-        "ODC Attribution License. Zyma, Tukaev, Seleznov, Kiyono, Popov, Chernykh and Shpenkov, "
-        f"Data 4(1), 2019. {_PHYSIONET}.",
-        _ODC_BY,
-    ),
-    Dataset(
-        BASELINES,
-        "Raw EEG of two people with eyes open and closed",
-        "Contains information from the EEG Motor Movement/Imagery Dataset, made available under "
-        "the ODC Attribution License. Schalk, McFarland, Hinterberger, Birbaumer and Wolpaw, IEEE "
-        f"TBME 51(6), 2004; doi:10.13026/C28G6P. {_PHYSIONET}.",
-        _ODC_BY,
-    ),
-)
-TEST_DATA = (
-    Dataset(
-        HELD_OUT,
-        "Raw 30 min excerpts of night sleep with the database's own stages; evaluation only",
-        "The DREAMS Sleep Spindles Database. University of Mons, TCTS Laboratory (Stéphanie "
-        "Devuyst, Thierry Dutoit) and Université Libre de Bruxelles, CHU de Charleroi Sleep "
-        "Laboratory (Myriam Kerkhofs); Zenodo 2650142.",
-        "CC BY-NC-ND 3.0",
-    ),
-)
+TRAINING_DATA = tuple(CREDITS[name] for name in (TABLE, DAYTIME, NIGHTS, RESTING, BASELINES))
+TEST_DATA = (CREDITS[HELD_OUT],)
 _METHOD = (
     "Two small neural networks read ratios of power and the shape of the waveform. One finds brief "
     "episodes from a few seconds of signal; it is fitted on real wake and sleep that were varied, "

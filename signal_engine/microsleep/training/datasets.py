@@ -1,32 +1,26 @@
 """Readers for the public data sets, from a folder with one subfolder for each."""
 
-import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from zipfile import BadZipFile
 
-import edfio
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from signal_engine.core.errors import InputError
-from signal_engine.core.recording import Channel, Recording, Role, Segment
+from signal_engine.core.fingerprints import fingerprint_of
+from signal_engine.core.recording import Recording, Role
 from signal_engine.microsleep.features.sustained import EPOCH_S, Table, describe, describe_windows
-from signal_engine.microsleep.fingerprints import fingerprint_of
 from signal_engine.microsleep.learning.labels import LabelledRecording, State
 from signal_engine.preprocessing import frames_by_second, whole_seconds
+from signal_engine.public_data.credits import BASELINES, DAYTIME, HELD_OUT, NIGHTS, RESTING, TABLE
+from signal_engine.public_data.files import read_daytime, read_edf, read_marks, read_night
 from signal_engine.quality.eeg import CheckedSpectra, check_eeg
 from signal_engine.quality.frames import EEG_BAND, check_frames
 
-TABLE = "sleepedf-features"
-NIGHTS = "ucddb-epochs"
-DAYTIME = "sleepedf-daytime-wake"
-RESTING = "eegmat-rest"
-BASELINES = "eegmmidb-baseline"
-HELD_OUT = "dreams-excerpts"
 SPOILT = "wake with simulated artefacts"
 
 WAKE = "W"
@@ -206,29 +200,18 @@ def read_table(path: Path) -> EpochRecord | None:
 
 
 def _read_night(path: Path) -> RawRecord:
+    subject, recording = read_night(path)
     with np.load(path) as stored:
-        epochs, length = stored["epoch"].tolist(), stored["x"].shape[1]
-        segments = tuple(
-            Segment(float(epoch * EPOCH_S), row * length, length)
-            for row, epoch in enumerate(epochs)
-        )
-        channel = Channel("EEG", Role.EEG, "", float(stored["fs"]), stored["x"].ravel(), segments)
-        stages = np.repeat(stored["hypnogram"][: epochs[-1] + 1], EPOCH_S)
-        return RawRecord(
-            NIGHTS, str(stored["subject"]), Recording((channel,)), stages, fingerprint_of(path)
-        )
+        stages = np.repeat(stored["hypnogram"][: stored["epoch"][-1] + 1], EPOCH_S)
+    return RawRecord(NIGHTS, subject, recording, stages, fingerprint_of(path))
 
 
 def _read_daytime(path: Path) -> RawRecord:
-    with np.load(path) as stored:
-        channel = Channel.from_array(
-            stored["counts"], rate_hz=float(stored["fs"]), label="EEG", role=Role.EEG
-        )
-        return _awake(DAYTIME, str(stored["subject"]), Recording((channel,)), path)
+    return _awake(DAYTIME, *read_daytime(path), path)
 
 
 def _read_awake_edf(source: str, subject: str, path: Path) -> RawRecord:
-    return _awake(source, subject, _read_edf(path), path)
+    return _awake(source, subject, read_edf(path), path)
 
 
 def _awake(source: str, subject: str, recording: Recording, path: Path) -> RawRecord:
@@ -237,24 +220,9 @@ def _awake(source: str, subject: str, recording: Recording, path: Path) -> RawRe
 
 
 def _read_staged_edf(path: Path) -> RawRecord:
-    recording = _read_edf(path)
+    recording = read_edf(path)
     stages = np.full(whole_seconds(recording.duration_s), UNSTAGED, "U3")
-    with path.with_suffix(".events.tsv").open(encoding="utf-8", newline="") as table:
-        for row in csv.DictReader(table, delimiter="\t"):
-            onset = round(float(row["onset"]))
-            stages[onset : onset + round(float(row["duration"]))] = row["trial_type"]
+    for stage in read_marks(path):
+        onset = round(stage.onset_s)
+        stages[onset : onset + round(stage.duration_s)] = stage.label
     return RawRecord(HELD_OUT, path.stem, recording, stages)
-
-
-def _read_edf(path: Path) -> Recording:
-    return Recording(
-        tuple(
-            Channel.from_array(
-                each.data,
-                rate_hz=each.sampling_frequency,
-                label=each.label,
-                role=Role.EOG if "EOG" in each.label else Role.EEG,
-            )
-            for each in edfio.read_edf(path).signals
-        )
-    )

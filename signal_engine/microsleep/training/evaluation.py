@@ -15,12 +15,7 @@ from signal_engine.microsleep.networks import Networks
 from signal_engine.microsleep.scorer import score_seconds
 from signal_engine.microsleep.training.artefacts import SIMULATORS, Simulator
 from signal_engine.microsleep.training.datasets import (
-    DAYTIME,
-    HELD_OUT,
-    NIGHTS,
-    RESTING,
     SLEEP_STAGES,
-    TABLE,
     WAKE,
     Corpus,
     EpochRecord,
@@ -36,6 +31,7 @@ from signal_engine.microsleep.training.splices import BRIEF_S, LASTING_S, splice
 from signal_engine.microsleep.training.spoilt import spoilt_records
 from signal_engine.microsleep.trivial_rule import TRIVIAL_RULE
 from signal_engine.preprocessing import runs_of
+from signal_engine.public_data.credits import DAYTIME, HELD_OUT, NIGHTS, RESTING, TABLE
 
 Measure = Callable[[Sequence[Scoring]], float]
 

@@ -9,20 +9,15 @@ import numpy as np
 from signal_engine.microsleep.evidence import weigh_evidence
 from signal_engine.microsleep.layouts import BRIEF, SUSTAINED
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
 from signal_engine.microsleep.perceptron import Network, fit_network, to_onnx
 from signal_engine.microsleep.smoothing import sleep_probability
 from signal_engine.microsleep.training.brief_examples import brief_examples
-from signal_engine.microsleep.training.datasets import (
-    DAYTIME,
-    RESTING,
-    Corpus,
-    EpochRecord,
-    as_epochs,
-)
+from signal_engine.microsleep.training.datasets import Corpus, EpochRecord, as_epochs
 from signal_engine.microsleep.training.scorings import Scoring, log_odds_of
 from signal_engine.microsleep.training.spoilt import spoilt_records
 from signal_engine.microsleep.training.sustained_examples import sustained_examples
+from signal_engine.onnx_writing import serialise
+from signal_engine.public_data.credits import DAYTIME, RESTING
 
 FOLD_COUNT = 5
 FALSE_MICROSLEEPS_PER_HOUR = 1.3  # with false sleep of any length counted too

@@ -16,11 +16,12 @@ from signal_engine.microsleep.learning.learn import read_lessons
 from signal_engine.microsleep.learning.learners import learner_for
 from signal_engine.microsleep.learning.recipe import Recipe
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
 from signal_engine.microsleep.scorer import score_seconds
 from signal_engine.microsleep.training import card, datasets, evaluation
-from signal_engine.microsleep.training.datasets import DAYTIME, NIGHTS, RESTING, RawRecord
+from signal_engine.microsleep.training.datasets import RawRecord
 from signal_engine.microsleep.training.scorings import Scoring
+from signal_engine.onnx_writing import serialise
+from signal_engine.public_data.credits import DAYTIME, HELD_OUT, NIGHTS, RESTING, TABLE
 
 VERSION = "1.0"
 KEPT_S = {DAYTIME: 1800, NIGHTS: 5400}
@@ -62,9 +63,9 @@ def train_published(
         purpose=cards.PURPOSE,
         channels=cards.describe_channels(networks.layout),
         method=f"{recipe.description}. {cards.METHODS[recipe.method]}",
-        evaluation=f"Nothing was fitted on {datasets.HELD_OUT}, nor on every third person of the "
+        evaluation=f"Nothing was fitted on {HELD_OUT}, nor on every third person of the "
         "two wake sets; the figures are from those. They count scorable seconds only.",
-        training_data=tuple(each for each in card.TRAINING_DATA if each.name != datasets.TABLE),
+        training_data=tuple(each for each in card.TRAINING_DATA if each.name != TABLE),
         test_data=card.TEST_DATA,
         figures=tuple(_figures(unseen, networks)),
         limits=_LIMITS,
@@ -96,7 +97,7 @@ def _figures(records: list[RawRecord], networks: Networks) -> Iterator[Figure]:
     for source in dict.fromkeys(each.source for each in records):
         own = (each for each in records if each.source == source)
         scorings = [Scoring(x, score_seconds(x.recording, networks).probability) for x in own]
-        is_awake = source != datasets.HELD_OUT
+        is_awake = source != HELD_OUT
         measures = evaluation.WAKE_MEASURES if is_awake else evaluation.STAGE_MEASURES
         yield from evaluation.figures_of(
             source if is_awake else f"{source}, each second", scorings, measures

@@ -12,7 +12,6 @@ from signal_engine.core.model_card import Figure, ModelCard
 from signal_engine.microsleep.layouts import BRIEF, CONTEXT, SUSTAINED
 from signal_engine.microsleep.model import DEFAULT_MODEL
 from signal_engine.microsleep.networks import Networks
-from signal_engine.microsleep.onnx_writing import serialise
 from signal_engine.microsleep.perceptron import to_onnx
 from signal_engine.microsleep.training.card import make_card
 from signal_engine.microsleep.training.datasets import (
@@ -32,6 +31,7 @@ from signal_engine.microsleep.training.fitting import (
     fit_networks,
     fit_sustained,
 )
+from signal_engine.onnx_writing import serialise
 
 
 def train(data_folder: Path, output_folder: Path, *, report: Callable[[str], None]) -> ModelCard:

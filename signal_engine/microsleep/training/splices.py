@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from signal_engine.core.recording import Channel, Recording, Role, Span
-from signal_engine.microsleep.training.datasets import DAYTIME, RESTING, WAKE, Corpus, RawRecord
+from signal_engine.microsleep.training.datasets import WAKE, Corpus, RawRecord
 from signal_engine.preprocessing import runs_of
+from signal_engine.public_data.credits import DAYTIME, RESTING
 
 BRIEF_S, LASTING_S = range(5, 11), range(60, 61)
 LEAST_WAKE_BETWEEN_S = 50

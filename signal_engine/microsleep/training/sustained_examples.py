@@ -20,16 +20,13 @@ from signal_engine.microsleep.features.sustained import (
 )
 from signal_engine.microsleep.perceptron import Examples
 from signal_engine.microsleep.training.datasets import (
-    DAYTIME,
-    NIGHTS,
-    RESTING,
     SLEEP_STAGES,
     SPOILT,
-    TABLE,
     UNSTAGED,
     WAKE,
     EpochRecord,
 )
+from signal_engine.public_data.credits import DAYTIME, NIGHTS, RESTING, TABLE
 
 CROPS_BY_SOURCE = {TABLE: 4000, NIGHTS: 1200, DAYTIME: 150, RESTING: 500, SPOILT: 700}
 EPOCHS_PER_STATE = 20

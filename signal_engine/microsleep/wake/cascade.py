@@ -15,9 +15,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from signal_engine.microsleep.layouts import PROBABILITY, Layout
-from signal_engine.microsleep.onnx_writing import OPSETS, finish_model
 from signal_engine.microsleep.wake.features import FEATURE_NAMES
 from signal_engine.microsleep.wake.selection import select_features
+from signal_engine.onnx_writing import OPSETS, finish_model
 
 ESTIMATOR_COUNT = 50
 SURE_ABOVE = 0.7

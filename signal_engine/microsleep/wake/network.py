@@ -13,7 +13,7 @@ from torch import nn
 
 from signal_engine.core.results import Progress
 from signal_engine.microsleep.layouts import PROBABILITY, Layout
-from signal_engine.microsleep.onnx_writing import OPSETS
+from signal_engine.onnx_writing import OPSETS
 
 # Each block's kernel, and its filters as a multiple of the width, which is 128 in Sors' paper.
 BLOCKS = (*[(7, 1)] * 6, (7, 2), *[(5, 2)] * 3, *[(3, 2)] * 2)

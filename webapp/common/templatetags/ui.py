@@ -35,6 +35,14 @@ def sort_header(context: RequestContext, key: str, title: str, css: str = "") ->
     return {"key": key, "title": title, "css": css, "direction": direction, "query": query}
 
 
+@register.simple_tag(takes_context=True)
+def page_link(context: RequestContext, number: int) -> str:
+    """A second list on one page gives its own `page_key`."""
+    query = context.request.GET.copy()
+    query[context.get("page_key") or "page"] = str(number)
+    return f"?{query.urlencode()}"
+
+
 @register.inclusion_tag("components/nav_link.html", takes_context=True)
 def nav_link(
     context: RequestContext, section: str, title: str, url_name: str, *url_arguments: int

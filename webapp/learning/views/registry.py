@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
@@ -45,7 +45,9 @@ def model_list(request: SignedInRequest, pk: int) -> HttpResponse:
         "trainings": trainings.order_by("-pk")[:_RECENT_COUNT],
         "listing": list_rows(
             request,
-            study.models.select_related("snapshot", "created_by"),
+            study.models.filter(kind=model_registry.SLEEP_SCORER).select_related(
+                "snapshot", "created_by"
+            ),
             search_in=["title", "source", "created_by__username"],
             sort_by={"name": "title", "source": "source", "added": "pk"},
             default_sort="-added",
@@ -94,6 +96,8 @@ def model_add(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def model_activate(request: SignedInRequest, pk: int) -> HttpResponse:
     model, access = fetch(request.user, StudyModel, pk, Permission.MANAGE)
+    if model.kind != model_registry.SLEEP_SCORER:
+        raise Http404
     return _activation_page(request, access, model)
 
 

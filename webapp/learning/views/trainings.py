@@ -16,6 +16,7 @@ from webapp.learning import results, trainings
 from webapp.learning.forms import TestingForm, TrainingForm
 from webapp.learning.models import Training, recipe_from
 from webapp.review.models import Submission
+from webapp.review.results import final_sets
 from webapp.studies.access import Access, Permission, fetch, unhidden
 from webapp.studies.models import Study
 
@@ -35,7 +36,7 @@ def training_list(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def training_create(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.MANAGE)
-    sets = unhidden(request.user, trainings.final_sets(study))
+    sets = unhidden(request.user, final_sets(study))
 
     def start(annotation_sets: Any, **fields: Any) -> Training:
         return trainings.training_start(
@@ -59,7 +60,7 @@ def training_create(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def testing_create(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.MANAGE)
-    sets = unhidden(request.user, trainings.final_sets(study))
+    sets = unhidden(request.user, final_sets(study))
     initial = {"model": number_in_query(request, "model") or None}
     return form_page(
         request,

@@ -67,7 +67,6 @@ def workstation(request: SignedInRequest, pk: int) -> HttpResponse:
     ]
     lanes += [lane_of(each) for each in sets if each.is_from_own_file]
     lanes += [lane_of(each) for each in sets if each.run and each.run == review.shown_run]
-    earlier = AnnotationSet.objects.filter(submission__assignment=assignment).order_by("pk").last()
     context = {
         **viewer_context(request, review.recording, access, lanes),
         "assignment": assignment,
@@ -77,13 +76,18 @@ def workstation(request: SignedInRequest, pk: int) -> HttpResponse:
         "rivals": [scorer for scorer, _ in rivals],
         "is_last_word": assignment.status == AssignmentStatus.OPEN
         and assignment == review.team()[-1],
-        "reopened_because": earlier and earlier.withdrawn_reason,
-        "scoring": _scoring_setup(assignment, [scorer.pk for scorer, _ in rivals]),
+        "reopened_because": reopening_reason(assignment),
+        "scoring": scoring_setup(assignment, [scorer.pk for scorer, _ in rivals]),
     }
     return render(request, "review/workstation.html", context)
 
 
-def _scoring_setup(assignment: Assignment, rivals: list[int]) -> dict[str, Any]:
+def reopening_reason(assignment: Assignment) -> str:
+    earlier = AnnotationSet.objects.filter(submission__assignment=assignment).order_by("pk").last()
+    return earlier.withdrawn_reason if earlier else ""
+
+
+def scoring_setup(assignment: Assignment, rivals: list[int]) -> dict[str, Any]:
     review = assignment.review
     return {
         # The time tells apart installations that are reached at one address.

@@ -1,6 +1,6 @@
 /** The scoring workstation: the viewer, with a working copy to edit. */
 
-/** @import {Answer, ScoringSetup} from "./types.js" */
+/** @import {ScoringSetup} from "./types.js" */
 
 import { byId, pageData } from "../dom.js";
 import { recall, remember } from "../storage.js";
@@ -9,19 +9,18 @@ import { assembleViewer } from "../viewer/assemble.js";
 import { Desk } from "./desk.js";
 import { connectDetails } from "./details.js";
 import { dragMark, drawingCommands } from "./drawing.js";
+import { loadMarks } from "./outbox.js";
 import { stagingCommands } from "./staging.js";
 import { connectStatus } from "./status.js";
 import { submitCommand } from "./submitting.js";
 import { verdictCommands } from "./verdicts.js";
-
-const RETRY_MS = 2000;
 
 /** @type {ScoringSetup} */
 const setup = pageData("scoring-setup");
 const title = setup.duty === "score" ? "Yours" : "Final";
 const parts = assembleViewer([{ title, origin: "own", items: [], hasStages: true }]);
 const { viewer, keys, pointer } = parts;
-const desk = new Desk(setup, parts, await workingCopy());
+const desk = new Desk(setup, parts, await loadMarks(setup, byId("viewer-problem", HTMLElement)));
 const placeKey = `${setup.storageKey}.place`;
 
 viewer.scene.view.listedLane = 0;
@@ -38,20 +37,3 @@ desk.showMarks();
 if (setup.duty === "adjudicate" && !addressHasPlace() && !desk.outbox.whyLocked)
   desk.goToUndecided();
 await viewer.start();
-
-/**
- * A plain request, because only that is matched to the page's preload of it.
- * @returns {Promise<Answer>}
- */
-async function workingCopy() {
-  const problem = byId("viewer-problem", HTMLElement);
-  for (;;) {
-    const answer = await fetch(setup.marksUrl)
-      .then((each) => (each.ok ? each.json() : null))
-      .catch(() => null);
-    problem.hidden = !!answer;
-    if (answer) return answer;
-    problem.textContent = "Your marks could not be loaded. Trying again; reloading may help.";
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-  }
-}

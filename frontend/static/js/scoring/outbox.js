@@ -17,6 +17,24 @@ export function randomToken() {
 }
 
 /**
+ * A plain request, because only that is matched to the page's preload of it.
+ * @param {ScoringSetup} setup
+ * @param {HTMLElement} problem where to say that it is failing
+ * @returns {Promise<Answer>}
+ */
+export async function loadMarks(setup, problem) {
+  for (;;) {
+    const answer = await fetch(setup.marksUrl)
+      .then((each) => (each.ok ? each.json() : null))
+      .catch(() => null);
+    problem.hidden = !!answer;
+    if (answer) return answer;
+    problem.textContent = "Your marks could not be loaded. Trying again; reloading may help.";
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+}
+
+/**
  * Sends "status" whenever there is something new to say, "marks" when an answer changes what
  * should be shown, and "foreign", with their keys, when marks were changed elsewhere.
  */

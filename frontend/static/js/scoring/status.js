@@ -1,6 +1,7 @@
 /** Says whether the work is saved, and what to do if it is not. */
 
 /** @import {Desk} from "./desk.js" */
+/** @import {Work} from "./types.js" */
 
 import { byId, setText } from "../dom.js";
 import { isUndecided } from "./desk.js";
@@ -22,9 +23,18 @@ function notify(id, words) {
 
 /** @param {Desk} desk */
 export function connectStatus(desk) {
-  const { outbox, copy, viewer } = desk;
-  outbox.addEventListener("status", () => showSaving(desk));
-  viewer.addEventListener("items", () => showProgress(desk));
+  desk.viewer.addEventListener("items", () => showProgress(desk));
+  connectSaving(desk, desk.viewer.stage);
+}
+
+/**
+ * @param {Work} work
+ * @param {HTMLElement} home where the focus goes back to
+ */
+export function connectSaving(work, home) {
+  const { outbox, copy } = work;
+  outbox.addEventListener("status", () => showSaving(work));
+  copy.addEventListener("change", () => showUndoing(work));
   outbox.addEventListener("foreign", (event) => {
     const count = /** @type {CustomEvent} */ (event).detail.length;
     const words = `${counted(count, "mark")} changed in another tab or window; this one now shows that.`;
@@ -34,7 +44,7 @@ export function connectStatus(desk) {
   const onClick = (id, act) => {
     byId(id, HTMLButtonElement).onclick = () => {
       act();
-      viewer.stage.focus();
+      home.focus();
     };
   };
   onClick("seen-elsewhere", () => notify("changed-elsewhere", ""));
@@ -42,10 +52,11 @@ export function connectStatus(desk) {
   onClick("repeat-refused", () => {
     copy.change(outbox.clearRefusals().map(({ key, values }) => ({ key, ...values })));
   });
-  showSaving(desk);
+  showSaving(work);
+  showUndoing(work);
 }
 
-/** @param {Desk} desk */
+/** @param {Work} work */
 function showSaving({ outbox, setup }) {
   const { pending, failure, refusals, whyLocked } = outbox;
   const unsaved = refusals.length + (failure ? pending.length : 0);
@@ -84,13 +95,17 @@ function safetyOf({ pending, isStored }) {
 }
 
 /** @param {Desk} desk */
-function showProgress({ viewer, copy, setup }) {
+function showProgress({ viewer, setup }) {
   const open = viewer.scene.lanes[0].items.filter(isUndecided);
   const words =
     setup.duty === "adjudicate"
       ? counted(new Set(open.map(({ dispute }) => dispute)).size, "disagreement")
       : `${open.length} undecided`;
   setText(byId("undecided-count", HTMLElement), words);
+}
+
+/** @param {Work} work */
+function showUndoing({ copy }) {
   byId("undo", HTMLElement).ariaDisabled = String(!copy.done.length);
   byId("redo", HTMLElement).ariaDisabled = String(!copy.undone.length);
 }

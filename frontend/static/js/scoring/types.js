@@ -5,6 +5,7 @@
  * @typedef {{id: string, key: string, replaces: string[], values: Values, madeAt: number}} Edit
  * @typedef {{edit: string, reason: string, is_conflict: boolean}} Refusal
  * @typedef {{revision: number, why_locked: string, marks: Mark[], refusals: Refusal[]}} Answer
+ * @typedef {{setup: ScoringSetup, outbox: import("./outbox.js").Outbox, copy: import("./working-copy.js").WorkingCopy}} Work
  *
  * @typedef {object} ScoringSetup
  * @property {string} storageKey

@@ -92,7 +92,7 @@ function answerTo(url) {
  * @param {string} url
  * @returns {Promise<Page>}
  */
-async function download(url) {
+export async function download(url) {
   const bytes = await (await call(url)).arrayBuffer().catch(() => {
     throw new ApiError("The connection to the server was lost.", 0);
   });

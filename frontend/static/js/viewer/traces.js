@@ -5,6 +5,7 @@
 import { faded } from "../theme.js";
 import { Ink } from "./ink.js";
 import { GUTTER_PX, Plot, plotWidth } from "./plot.js";
+import { drawStretches } from "./recovered.js";
 import { channelOf, isFlipped, nameOf, sensitivityOf } from "./rows.js";
 
 const LEAST_ROW_PX = 13;
@@ -41,6 +42,11 @@ export function drawTraces(canvas, scene, page) {
     plot.rule([plot.x(timeS), 0, plot.x(timeS), plot.height], faded(colours.line, 0.7));
   }
   if (!page) return;
+  rows.forEach((row, at) => {
+    const { stretches } = channelOf(scene.setup, row);
+    const [top, bottom] = [at, at + 1].map((edge) => Math.round(edge * rowPx));
+    drawStretches(plot, stretches, row.source && view.offsetS, [top, bottom]);
+  });
   drawUnrecorded(plot, rows, rowPx);
   rows.forEach((row, at) => {
     drawLabel(plot, row, page.lines[at], (at + 0.5) * rowPx, rowPx);
@@ -146,7 +152,8 @@ function drawScaleBar(plot, row) {
  */
 function drawUnrecorded(plot, rows, rowPx) {
   const { setup, view, colours } = plot.scene;
-  setup.sources.forEach(({ gaps, durationS }, source) => {
+  setup.sources.forEach(({ gaps: all, durationS, channels }, source) => {
+    const gaps = channels[0].stretches.length ? [] : all; // those say why, channel by channel
     const own = rows.flatMap((row, at) => (row.source === source ? [at] : []));
     const outside = [-1e9, durationS].map((onset_s) => ({ onset_s, duration_s: 1e9 }));
     let reached = 0;

@@ -2,7 +2,8 @@
  * What the page gives the viewer.
  *
  * @typedef {{onset_s: number, duration_s: number}} Span
- * @typedef {{name: string, role: string, unit: string, rateHz: number, typicalSwing: number, hasSpectrum: boolean}} Channel
+ * @typedef {[number, number, string, number, string]} Stretch of a recovered channel: onset, length, what became of it, factor and pattern
+ * @typedef {{name: string, role: string, unit: string, rateHz: number, typicalSwing: number, hasSpectrum: boolean, stretches: Stretch[]}} Channel
  *
  * @typedef {object} Source the recording, or a second one alongside
  * @property {string} title

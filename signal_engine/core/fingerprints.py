@@ -3,6 +3,7 @@
 from hashlib import file_digest
 from pathlib import Path
 
+FITTED_ON_KEY = "auricle.fitted_on"  # in an ONNX file's metadata
 _LENGTH = 12
 
 

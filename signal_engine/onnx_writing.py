@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from onnx import GraphProto, ModelProto, checker, helper
 
-from signal_engine.microsleep.layouts import FITTED_ON_KEY
+from signal_engine.core.fingerprints import FITTED_ON_KEY
 
 # Fixed, so that the oldest supported ONNX Runtime reads a file written by any onnx release.
 OPSETS = {"": 17, "ai.onnx.ml": 3}

@@ -1,0 +1,1 @@
+"""The `.pros` format, which docs/pros-format.md specifies."""

@@ -1,0 +1,1 @@
+"""Fitting and testing recognisers on marked recordings, for the app and the command line."""

@@ -1,0 +1,1 @@
+"""Rebuilding the shipped recognisers from the public data sets."""

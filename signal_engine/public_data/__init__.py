@@ -1,0 +1,1 @@
+"""The public data sets on which the shipped models are fitted and tested."""

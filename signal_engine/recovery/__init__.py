@@ -1,0 +1,1 @@
+"""Compressing windows of signal, and getting them back."""

@@ -1,0 +1,1 @@
+"""Rebuilding the shipped detector from the public data sets, and testing it."""

@@ -1,0 +1,1 @@
+"""Seizure monitoring: triage, a subject's figures, the diary, and SzCORE tables."""
