@@ -16,7 +16,7 @@ from signal_engine.core.recording import Channel, Recording
 _NOT_DATA = re.compile(
     r"(?i)^\.|^(readme|licen[cs]e(-\w+)?|changes|records|participants|recordings|sha\d+sums)"
     r"(\.(txt|tsv))?$|_(channels|electrodes|scans|sessions)\.tsv$"
-    r"|\.(md|json|pdf|onnx|npz|html?|png|py|m)$"
+    r"|\.(md|json|pdf|onnx|npz|html?|png|py|m|htk|lab|lbl(_bi)?)$"
 )
 # After its recording's name, a scoring's has at most one word and an extension.
 _SCORING_SUFFIX = r"([._ -][^\W\d_]+)?\.[^\W_]+(_bi)?"

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +11,24 @@ from numpy.typing import NDArray
 
 from device_bridge.folders import PairedFile, paired_files, refuse_twin
 from device_bridge.formats import read_recording
+from device_bridge.formats.scorings.tuh import (
+    TUH_PAIRS,
+    is_event_labels,
+    read_event_labels,
+    read_term_labels,
+)
 from signal_engine.core.errors import InputError
 from signal_engine.core.fingerprints import fingerprint_of
 from signal_engine.core.marked import MarkedRecording
 from signal_engine.core.recording import Annotation, Channel, Recording
-from signal_engine.patterns.kinds import patterns_of
+from signal_engine.patterns.kinds import Pattern, patterns_of
 from signal_engine.patterns.windows import device_channels
+from signal_engine.quality.reporting import UNSCORABLE
 
 _TUH_NAME = re.compile(r"([a-z]{8}|\d{8})_s\d+_t\d+")
 _FIRST_WORD = re.compile(r"[^\W\d_]*[-_]?\d+|[^\W_]+")
 _BACKGROUND = re.compile(r"(?i)bckg|background|none|normal|interictal")
-_TUH_CHAINS = (
-    "FP1 F7 T3 T5 O1",
-    "FP2 F8 T4 T6 O2",
-    "A1 T3 C3 CZ C4 T4 A2",
-    "FP1 F3 C3 P3 O1",
-    "FP2 F4 C4 P4 O2",
-)
-_TUH_PAIRS = ["-".join(pair) for chain in _TUH_CHAINS for pair in pairwise(chain.split())]
+_LABELS_LISTED = 12
 _ELECTRODE = re.compile(r"(?i)^EEG +|-(REF|LE)$")
 
 
@@ -59,29 +58,29 @@ def read_marked_folder(
         found.recordings.append(
             MarkedRecording(str(file.name), subject, recording, marks, fingerprint_of(file.path))
         )
-        if any(each.onset_s > recording.duration_s for each in marks):
-            found.notes.append(
-                f"{file.name}: Some marks lie after its end. Is it the right scoring?"
-            )
+        found.notes += [f"{file.name}: {each}" for each in _doubts(recording, marks)]
         found.is_simulated |= file.is_simulated
     if not found.recordings:
         cause = f" {found.notes[0]}" if found.notes else ""
         raise InputError(f"{folder} holds no marked recording; see docs/patterns.md.{cause}")
+    labels = {mark.label for each in found.recordings for mark in each.marks} - {UNSCORABLE}
+    if unknown := sorted(label for label in labels if not _is_label(label)):
+        listed = ", ".join(f"“{each}”" for each in unknown[:_LABELS_LISTED])
+        found.notes.append(f"{len(unknown)} label(s) name no pattern, so are background: {listed}.")
     return found
 
 
 def _read(path: Path) -> Recording:
-    """TUH's older scorings have a line for each event: start, stop, label and probability."""
-    if path.suffix not in (".tse", ".tse_bi"):
-        return read_recording(path)
-    marks = []
-    for number, line in enumerate(path.read_text("utf-8-sig", "replace").splitlines(), start=1):
-        if line.strip() and not line.lstrip().startswith(("version", "#")):
-            match = re.match(r"\s*(\d{1,8}\.?\d*)\s+(\d{1,8}\.?\d*)\s+(\w+)", line, re.ASCII)
-            if not match or float(match[2]) < float(match[1]):
-                raise InputError(f"Line {number} is not a start, a stop and a label.")
-            marks.append(Annotation(float(match[1]), float(match[2]) - float(match[1]), match[3]))
-    return Recording((), annotations=tuple(marks))
+    if path.suffix.lower() in (".tse", ".tse_bi"):
+        return read_term_labels(path)
+    return read_event_labels(path) if is_event_labels(path) else read_recording(path)
+
+
+def _doubts(recording: Recording, marks: tuple[Annotation, ...]) -> Iterator[str]:
+    if any(each.onset_s > recording.duration_s and each.label != UNSCORABLE for each in marks):
+        yield "Some marks lie after its end. Is it the right scoring?"
+    if any(not x.duration_s and Pattern.ICTL in patterns_of(x.label) for x in marks):
+        yield "A seizure has no length, so the rest of it counts as background."
 
 
 def _marks(file: PairedFile) -> tuple[Annotation, ...]:
@@ -114,7 +113,7 @@ def _as_marked(
     """Where marks name pairs of electrodes, as TUH's do, those pairs take the channels' place."""
     named = sorted({name for each in marks for name in each.channels})
     by_name = {_ELECTRODE.sub("", each.label).upper(): each for each in recording.channels}
-    pairs = _TUH_PAIRS if _is_tuh(recording) else []
+    pairs = TUH_PAIRS if _is_tuh(recording) else []
     if not pairs and set(named) <= {each.label for each in recording.channels}:
         return recording, marks
     channels = tuple(_derived(dict.fromkeys([*named, *pairs]), by_name)) or recording.channels

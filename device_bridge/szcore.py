@@ -9,6 +9,8 @@ from signal_engine.seizures.labels import SZCORE_CODES
 _COLUMNS = "onset duration eventType confidence channels dateTime recordingDuration"
 _UNKNOWN = "n/a"
 
+NOTHING_OBSERVED = "No EEG in it is usable, and a SzCORE table would say that it is seizure-free."
+
 
 def szcore_table(events: Iterable[Event], start: datetime | None, duration_s: float) -> str:
     """Other labels are left out. Without a seizure there is one row of background."""

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
+
+from signal_engine.core.recording import Channel, Delivery, Recording
 
 
 class Fault(IntEnum):
@@ -77,3 +80,10 @@ def is_scorable(faults: NDArray[np.uint8]) -> NDArray[np.bool_]:
 def mark(faults: NDArray[np.uint8], where: NDArray[np.bool_], fault: Fault) -> None:
     """A second keeps the first fault that makes it unscorable."""
     faults[where & is_scorable(faults)] = fault
+
+
+def mark_unsent(faults: NDArray[np.uint8], recording: Recording, channel: Channel) -> None:
+    place = recording.channels.index(channel)
+    for each in recording.recovery.stretches if recording.recovery else ():
+        if each.channel == place and each.delivery is Delivery.NOT_SENT:
+            faults[round(each.onset_s) : ceil(each.end_s)] = Fault.NOT_SENT

@@ -5,11 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
-from signal_engine.core.faults import ChannelQuality, Fault
+from signal_engine.core.faults import ChannelQuality, mark_unsent
 from signal_engine.core.model import Model, shipped_card
 from signal_engine.core.model_card import Evidence, ModelCard
 from signal_engine.core.parameters import check_ranges
-from signal_engine.core.recording import Recording
+from signal_engine.core.recording import Channel, Recording
 from signal_engine.core.results import Event, Progress, Result, ignore_progress
 from signal_engine.patterns.amplitude import warn_of_units
 from signal_engine.patterns.device import Device, Fate, Sighting
@@ -19,7 +19,8 @@ from signal_engine.patterns.recogniser import Recogniser
 from signal_engine.patterns.windows import WINDOW_S, device_channels
 from signal_engine.preprocessing import whole_seconds
 from signal_engine.quality.analysis import fault_events
-from signal_engine.quality.reporting import warn_of_faults
+from signal_engine.quality.other_signals import check_signal
+from signal_engine.quality.reporting import UNSCORABLE, warn_of_faults
 from signal_engine.recovery.recovering import GENERAL_BASIS
 
 METHOD_VERSION = "1"
@@ -73,15 +74,17 @@ def find_patterns(
         device.subscribe(pattern, sightings.append)
     fates = np.concatenate([each.fates for each in device.run(channels, progress)], axis=1)
     duration_s, labels = recording.duration_s, [each.label for each in channels]
-    faults = np.repeat(np.where(fates == Fate.NO_SIGNAL, Fault.MISSING, Fault.NONE), WINDOW_S, 1)
-    faults = faults[:, : whole_seconds(duration_s)].astype(np.uint8)
-    quality = tuple(map(ChannelQuality, labels, faults))
+    quality = tuple(_quality(recording, each) for each in channels)
+    padding = (0, WINDOW_S * fates.shape[1] - len(quality[0].faults))
+    by_second = np.array([np.pad(each.scorable, padding, "edge") for each in quality])
+    is_seen = (by_second.reshape(*fates.shape, -1).mean(axis=2) > 0.5) & (fates != Fate.NO_SIGNAL)
+    sightings = [x for x in sightings if is_seen[x.channel, round(x.onset_s / WINDOW_S)]]
     events = [
         *_events(sightings, labels, duration_s),
-        *(event for each in quality for event in fault_events(each, duration_s)),
+        *(x for each in quality for x in fault_events(each, duration_s) if x.label == UNSCORABLE),
     ]
-    seen = int((fates != Fate.NO_SIGNAL).sum())
-    counts = {"gated": int((fates == Fate.GATED).sum())}
+    seen = int(is_seen.sum())
+    counts = {"gated": int((fates[is_seen] == Fate.GATED).sum())}
     counts |= {x.value: sum(each.pattern is x for each in sightings) for x in patterns}
     return Result(
         events=tuple(sorted(events, key=lambda event: event.onset_s)),
@@ -94,6 +97,13 @@ def find_patterns(
         warnings=(*warn_of_faults(quality), *warn_of_units(channels)),
         quality=quality,
     )
+
+
+def _quality(recording: Recording, channel: Channel) -> ChannelQuality:
+    """Not judged as EEG, in which muscle and large waves are faults."""
+    faults = check_signal(channel, whole_seconds(recording.duration_s)).faults
+    mark_unsent(faults, recording, channel)
+    return ChannelQuality(channel.label, faults)
 
 
 def _events(sightings: list[Sighting], labels: list[str], duration_s: float) -> list[Event]:

@@ -16,7 +16,7 @@ from signal_engine.core.errors import InputError
 from signal_engine.core.parameters import check_range
 from signal_engine.core.recording import Channel, Recording
 from signal_engine.core.results import Progress, ignore_progress
-from signal_engine.patterns.amplitude import microvolts_per_unit
+from signal_engine.patterns.amplitude import recogniser_gain
 from signal_engine.patterns.gate import EnergyGate
 from signal_engine.patterns.kinds import Pattern
 from signal_engine.patterns.profiles import DEFAULT_PROFILE, LARGEST_FACTOR, Profile
@@ -103,7 +103,7 @@ class Device:
     ) -> Iterator[Output]:
         """Subscribers are called in time order, as the outputs are drawn."""
         count = window_count(Recording(tuple(channels)).duration_s)
-        gains = [microvolts_per_unit(each) for each in channels]
+        gains = [recogniser_gain(each) for each in channels]
         factors = (self.profile.gate_background, self.profile.gate_pattern)
         self._gates = defaultdict(lambda: EnergyGate(*factors))
         for numbers in window_blocks(count):
@@ -114,9 +114,12 @@ class Device:
         numbers = range(blocks[0].first, blocks[0].first + len(blocks[0].samples))
         fates, packets = np.zeros((len(blocks), len(numbers)), np.uint8), []
         scores = [self._score(*each) for each in zip(blocks, gains, strict=True)]
+        is_usable = [each.is_usable for each in blocks]
         for row, number in enumerate(numbers):
             for channel, block in enumerate(blocks):
                 fate, seen = self._screen(channel, number, *scores[channel][row])
+                if not (seen or is_usable[channel][row]):
+                    fate = Fate.NO_SIGNAL  # so that nobody takes it for plain background
                 if seen or (self.factor_for_all and block.lengths[row]):
                     fate = Fate.SENT
                     packets.append(self._compress(block, channel, row, seen))

@@ -38,13 +38,14 @@ _WORDS = {
 }
 # TUH's codes, SzCORE's and plain words. As in the thesis, TUH's non-specific seizures are SPSW.
 _LABELS = {
-    Pattern.TCSZ: r"tcsz|tonic.?clonic( seizure)?|sz_\w*(tonicclonic|f2b)",
+    Pattern.TCSZ: r"tcsz|gtcs?|(generali[sz]ed )?tonic.?clonic( seizure)?|sz_\w*(tonicclonic|f2b)",
     Pattern.ABSZ: r"absz|absence( seizure)?|sz_gen_nm\w*",
     Pattern.SPSW: r"spsw|[fg]nsz|gped|pled|spikes?|sharp.waves?",
     Pattern.EYEM: r"([a-z]{4}_)?eyem(_[a-z]{4})?|eybl|eye.movement|blinks?",
     Pattern.CHEW: r"([a-z]{4}_)?chew(_[a-z]{4})?|chewing",
     Pattern.MUSC: r"([a-z]{4}_)?musc(_[a-z]{4})?|muscle",
-    Pattern.ICTL: r"ictl|(general )?ictal|seiz|((focal|absence|tonic.clonic) )?seizures?|sz(_\w+)?"
+    Pattern.ICTL: r"ictl|(general )?ictal|seiz|gtcs?|sz(_\w+)?"
+    r"|((focal|generali[sz]ed|absence|tonic.clonic|electrographic|(sub)?clinical) )*seizures?"
     r"|(tc|ab|fn|gn|sp|cp|tn|cn|my|at)sz|tonic.?clonic|absence",
 }
 

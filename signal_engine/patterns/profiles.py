@@ -74,9 +74,11 @@ class Profile:
             fields = {**stored}
             if (version := fields.pop("format_version", None)) != PROFILE_FORMAT_VERSION:
                 raise InputError(
-                    f"The profile has format version {version}; "
+                    f"The profile has format version {version!r}; "
                     f"this release reads version {PROFILE_FORMAT_VERSION}."
                 )
+            if not isinstance(fields["rules"], list):
+                raise InputError("A profile's rules must be a list.")
             fields["rules"] = tuple(
                 Rule(**{**each, "pattern": Pattern(each["pattern"])}) for each in fields["rules"]
             )

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from signal_engine.core.errors import InputError
+from signal_engine.core.faults import is_scorable
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Recording, Role, Span
-from signal_engine.quality.frames import LOWEST_RATE_HZ, is_fast_enough
+from signal_engine.preprocessing import FRAME_S
+from signal_engine.quality.frames import LOWEST_RATE_HZ, check_frames, is_fast_enough
 from signal_engine.resampling import read_evenly
 
 WINDOW_S = 3
@@ -34,6 +36,12 @@ class Windows:
     @property
     def has_signal(self) -> NDArray[np.bool_]:
         return np.asarray((self.lengths > 0) & (np.ptp(self.samples, axis=1) > 0))
+
+    @property
+    def is_usable(self) -> NDArray[np.bool_]:
+        """Whether its first frame is free of a flat line, clipping and overwhelming hum."""
+        frames = self.samples[:, : round(self.samples.shape[1] * FRAME_S / WINDOW_S)]
+        return self.has_signal & is_scorable(check_frames(frames).faults)
 
 
 def window_count(duration_s: float) -> int:

@@ -8,9 +8,11 @@ from statistics import fmean
 from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import TIME_TOLERANCE_S
 from signal_engine.core.results import Event
+from signal_engine.seizures.labels import SEIZURE, SEIZURE_LABELS
 
 # Labels that exclude one another. Any others can hold at the same time.
 _RIVAL_OF = {"microsleep": "sleep"} | dict.fromkeys(STAGES, STAGES[0])
+_RIVAL_OF |= dict.fromkeys(SEIZURE_LABELS, SEIZURE)
 
 
 @dataclass(frozen=True)

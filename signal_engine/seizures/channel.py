@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from signal_engine.core.faults import Fault, mark
-from signal_engine.core.recording import Channel, Delivery, Recording, Span
+from signal_engine.core.faults import Fault, mark, mark_unsent
+from signal_engine.core.recording import Channel, Recording, Span
 from signal_engine.core.results import Progress, ignore_progress, part_of
 from signal_engine.core.units import microvolts_in
 from signal_engine.patterns.amplitude import microvolts_per_unit
@@ -62,11 +62,8 @@ def measure_in(
 ) -> Measured:
     """With the faults as a reader should see them: a device's single window is no fragment."""
     measured = measure_channel(channel, whole_seconds(recording.duration_s), sensors, progress)
-    faults, place = measured.faults, recording.channels.index(channel)
-    faults[(faults == Fault.FRAGMENT) & measured.is_searched] = Fault.NONE
-    for each in recording.recovery.stretches if recording.recovery else ():
-        if each.channel == place and each.delivery is Delivery.NOT_SENT:
-            faults[round(each.onset_s) : whole_seconds(each.end_s)] = Fault.NOT_SENT
+    measured.faults[(measured.faults == Fault.FRAGMENT) & measured.is_searched] = Fault.NONE
+    mark_unsent(measured.faults, recording, channel)
     return measured
 
 

@@ -14,7 +14,7 @@ from signal_engine.core.model_card import ModelCard
 from signal_engine.core.parameters import check_ranges
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Recording, Role
 from signal_engine.core.results import Event, Progress, Result, Series, ignore_progress, part_of
-from signal_engine.patterns.amplitude import microvolts_per_unit, warn_of_units
+from signal_engine.patterns.amplitude import recogniser_gain, warn_of_units
 from signal_engine.patterns.kinds import SEIZURE_TYPES, Pattern
 from signal_engine.patterns.recogniser import recognise, shipped_recogniser
 from signal_engine.patterns.windows import WINDOW_S, read_windows, window_count
@@ -158,7 +158,7 @@ def _pattern(channel: Channel, seconds: slice, is_widespread: bool) -> Pattern:
     first = seconds.start // WINDOW_S
     numbers = range(first, min(window_count(seconds.stop), first + _PATTERN_WINDOWS))
     windows = read_windows(channel, numbers)
-    windows_uv = microvolts_per_unit(channel) * windows.samples[windows.has_signal]
+    windows_uv = recogniser_gain(channel) * windows.samples[windows.has_signal]
     probabilities = recognise({x: shipped_recogniser(x) for x in types}, windows_uv)
     counts = zip(types, (probabilities >= 0.5).sum(axis=0), strict=True)
     enough = max(1, _PATTERN_SHARE * len(windows_uv))

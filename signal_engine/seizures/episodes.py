@@ -34,9 +34,10 @@ def with_unsent(
 ) -> NDArray[np.float32]:
     """That a device saw no pattern on any channel speaks against a seizure.
 
-    Without this, a lone window that it sent would weigh as much as a long run of them.
+    Without this, a lone window that it sent would weigh as much as a long run of them. A flat
+    line counts too, since that is how EDF holds what was not sent.
     """
-    is_unsent = np.any([each == Fault.NOT_SENT for each in faults], axis=0) & np.isnan(log_odds)
+    is_unsent = np.isin(faults, (Fault.NOT_SENT, Fault.FLAT)).any(axis=0) & np.isnan(log_odds)
     return np.where(is_unsent, np.float32(edge - _UNSENT_MARGIN), log_odds)
 
 

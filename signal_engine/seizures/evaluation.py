@@ -78,20 +78,23 @@ def figures_of(data: str, scored: Sequence[Scored]) -> Iterator[Figure]:
         for name, measure in (("AUC of 3 s windows", area_under_roc), (at_specificity, _at)):
             value, baseline = (round(measure(truth, each), 3) for each in scores)
             yield Figure(data, name, value, baseline, _BY_POWER)
-    by_rule = _of_events(rule, truth)
-    for name, value in _of_events(scored, truth).items():
-        yield Figure(data, name, round(value, 3), round(by_rule[name], 3), _BY_RISE)
+    by_rule = _of_events(rule, truth).values()
+    for (name, value), baseline in zip(_of_events(scored, truth).items(), by_rule, strict=True):
+        yield Figure(data, name, round(value, 3), round(baseline, 3), _BY_RISE)
 
 
-def _false_alarms_per_hour(scored: Sequence[Scored]) -> float:
+def _false_alarms(scored: Sequence[Scored]) -> dict[str, float]:
+    """Under an hour says nothing of a rate."""
     count = sum(not each.case.truth[run].any() for each in scored for run in each.alarms())
     quiet_s = sum(int((np.isfinite(each.log_odds) & ~each.case.truth).sum()) for each in scored)
-    return 3600 * count / max(quiet_s, 1)
+    if quiet_s < 3600:
+        return {f"False alarms in {quiet_s / 60:.0f} min": count}
+    return {"False alarms an hour": 3600 * count / quiet_s}
 
 
 def _of_events(scored: Sequence[Scored], truth: NDArray[np.bool_]) -> dict[str, float]:
     if not truth.any():
-        return {"False alarms an hour": _false_alarms_per_hour(scored)}
+        return _false_alarms(scored)
     called, found = [], []
     for each in scored:
         called.append(np.zeros(len(each.log_odds), bool))
@@ -106,7 +109,7 @@ def _of_events(scored: Sequence[Scored], truth: NDArray[np.bool_]) -> dict[str, 
     if not truth.all():
         figures["Specificity of events"] = windows.specificity
     if (~truth).sum() * WINDOW_S >= 4 * 3600:  # excerpts say nothing of a rate
-        figures["False alarms an hour"] = _false_alarms_per_hour(scored)
+        figures |= _false_alarms(scored)
     return figures
 
 

@@ -18,6 +18,7 @@ EDGE_KEY = "auricle.edge"
 
 _SMOOTHING_S = 9
 _NEXT_CHANNEL_WEIGHT = 0.5
+_FURTHEST_BELOW = 2.5
 
 
 class Trees:
@@ -43,8 +44,12 @@ def mode_for(measured: Measured) -> str:
 
 
 def pooled(by_channel: Sequence[NDArray[np.float32]]) -> NDArray[np.float32]:
-    """Each channel counts half as much as the next stronger, so a focal seizure is not drowned."""
+    """Each channel counts half as much as the next stronger, and can pull it down only so far.
+
+    So a focal seizure is not drowned by quiet channels, or by dead ones.
+    """
     ranked = -np.sort(-np.array(by_channel), axis=0)
+    ranked = np.maximum(ranked, ranked[0] - _FURTHEST_BELOW)
     weights = np.isfinite(ranked) * _NEXT_CHANNEL_WEIGHT ** np.arange(len(ranked))[:, None]
     with np.errstate(invalid="ignore"):
         return np.asarray(np.nansum(ranked * weights, axis=0) / weights.sum(axis=0), np.float32)

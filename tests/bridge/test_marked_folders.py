@@ -53,7 +53,7 @@ def test_folders_named_after_patterns_mark_whole_files_and_the_rest_is_named(tmp
         last = monitoring_file(tmp_path / f"{name}.edf", 9, (), seed)
     shutil.copy(tmp_path / "chew/p02_a.edf", tmp_path / "chew/p04_a.edf")
     shutil.copy(last, last.with_name("p05.edf"))
-    last.with_name("p05.tse").write_text("4 1 chew")
+    last.with_name("p05.tse").write_text("4 chew")
 
     found = read_marked_folder(tmp_path)
 
@@ -71,3 +71,19 @@ def test_folders_named_after_patterns_mark_whole_files_and_the_rest_is_named(tmp
     assert found.is_simulated
     with pytest.raises(InputError, match="holds no marked recording"):
         read_marked_folder(tmp_path / "misc")
+
+
+def test_tuh_events_count_only_near_their_marks_and_strange_labels_are_named(tmp_path):
+    events = tuh_file(tmp_path / "aaaaaaac", "aaaaaaac_00000001")
+    events.with_suffix(".rec").write_text("1,7.0,8.0,1\n0,2.0,3.0,6\n")
+    events.with_suffix(".htk").write_bytes(b"\0")
+    other = tuh_file(tmp_path / "aaaaaaad", "aaaaaaad_00000001")
+    other.with_suffix(".tse").write_text(
+        "0 9 Anfall\n".encode("utf-16").decode("latin-1"), "latin-1"
+    )
+
+    found = read_marked_folder(tmp_path)
+
+    marks = [(x.onset_s, x.label, x.channels) for x in found.recordings[0].marks]
+    assert marks == [(7, "spsw", ("F7-T3",)), (2, "bckg", ("FP1-F7",)), (11, "unscorable", ())]
+    assert found.notes == ["1 label(s) name no pattern, so are background: “Anfall”."]

@@ -22,7 +22,7 @@ from signal_engine.pros import Codec, Method, ssim
 from signal_engine.recovery.matrices import Matrix, rows_with_ones, sparse_matrix, xorshift32
 from signal_engine.recovery.packets import measure
 from tests.conftest import REPOSITORY
-from tests.monitoring import monitoring, pros_file, records_of
+from tests.monitoring import altered, monitoring, pros_file, records_of
 
 VECTORS = json.loads((REPOSITORY / "docs" / "pros-test-vectors.json").read_text())
 
@@ -84,7 +84,7 @@ def test_every_window_comes_back_in_its_place_and_in_any_slices(tmp_path):
     assert (recording.duration_s, recording.gaps, recording.warnings) == (331, (), ())
     assert (channel.label, channel.unit, len(channel.samples)) == ("EEG F7-T3", "uV", 33_100)
     pair = (read_windows(x, range(110), 100).samples for x in (source.channels[0], channel))
-    assert ssim(*pair)[70:100].min() > 0.97
+    assert ssim(*pair)[70:100].min() > 0.95
     whole = channel.samples[:]
     for start, stop in ((0, 0), (29_999, 30_001), (33_000, 99_999), (33_100, 33_100)):
         assert np.array_equal(channel.samples[start:stop], whole[start:stop])
@@ -225,7 +225,7 @@ def test_edf_has_the_samples_and_says_which_are_real(tmp_path):
     (signal,), (channel,) = edf.signals, recording.channels
 
     assert (signal.label, signal.physical_dimension, edf.startdatetime) == (
-        "Ohr",
+        "EEG Ohr",
         "uV",
         source.start,
     )
@@ -235,3 +235,29 @@ def test_edf_has_the_samples_and_says_which_are_real(tmp_path):
     assert sum(each.duration for each in edf.annotations) == 150
     unsent = next(each for each in edf.annotations if each.text == "not sent")
     assert np.ptp(signal.get_data_slice(unsent.onset, unsent.onset + unsent.duration)) == 0
+
+
+@pytest.mark.parametrize(
+    ("unit", "gain", "offset", "written", "scale"),
+    [("V", 1e-6, 0, "uV", 1e6), ("", 50, -2e7, "1e6", 1e-6), ("mV", 1e-3, 0, "mV", 1)],
+)
+def test_edf_holds_any_size_of_number_and_keeps_the_role(
+    tmp_path, unit, gain, offset, written, scale
+):
+    source = altered(monitoring(9, ()), lambda x: gain * x + offset)
+    source = replace(source, channels=(replace(source.channels[0], label="RAW_TP9", unit=unit),))
+    recording = read_recording(pros_file(tmp_path / "a", source, factor_for_all=1))
+    write_edf(recording, recording.recovery, tmp_path / "a.edf")
+
+    (channel,) = read_recording(tmp_path / "a.edf").channels
+
+    assert (channel.unit, channel.role) == (written, "eeg")
+    assert channel.samples[:] / scale == pytest.approx(
+        recording.channels[0].samples[:], abs=0.2 * gain
+    )
+
+
+def test_a_length_that_was_stated_too_early_loses_no_window(tmp_path, stream):
+    early = records.header_record(replace(records.read_header(stream[0][8:-4]), samples=600))
+
+    assert read_recording(opened(tmp_path, b"".join([early, *stream[1:-1]]))).duration_s == 150

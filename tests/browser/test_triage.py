@@ -26,6 +26,10 @@ def test_candidates_are_ranked_decided_by_key_and_counted(page, demo):
 
     page.get_by_label("Sensitivity").fill("95")
     assert cards.count() > shown
+    page.get_by_label("Sensitivity").fill("0")
+    click(page, "Submit")
+    expect(page.get_by_role("button", name="Submit and lock")).to_be_disabled()
+    page.keyboard.press("Escape")
     page.get_by_label("Sensitivity").fill("50")
     page.keyboard.press("Escape")
     for key in ("x", "Control+z", "3", "1", *"x" * (shown - 2)):
@@ -42,6 +46,7 @@ def test_candidates_are_ranked_decided_by_key_and_counted(page, demo):
     expect(
         page.get_by_role("row", name=re.compile("Tonic-clonic seizure.*Reviewed Reported"))
     ).to_be_visible()
+    expect(page.get_by_text("not looked at.")).to_be_visible()
     click(page, "All sessions and diary")
     expect(page.locator("#hours-chart .bars").first).to_be_visible()
     expect(page.get_by_text("2 matched in the EEG")).to_be_visible()

@@ -95,15 +95,27 @@ def test_quiet_flat_and_lost_windows_each_have_their_fate():
     assert output.fates[0, 17] != Fate.NO_SIGNAL  # one lost sample is bridged
 
 
-def test_a_file_in_volts_or_in_counts_is_screened_like_one_in_microvolts():
+def test_hum_is_not_plain_background():
+    hum = altered(
+        monitoring(30, ()), lambda x: x / 100 + 300 * np.sin(np.pi * np.arange(len(x)) / 2)
+    )
+
+    (output,) = Device().run(hum.channels)
+    summary = find_patterns(hum).summary
+
+    assert not np.isin(output.fates, (Fate.GATED, Fate.PLAIN)).any()
+    assert (summary["scorable_share"], summary["ictl_share"]) == (0, None)
+
+
+def test_a_file_in_volts_or_counts_or_as_small_as_at_the_ear_is_screened_like_one_in_microvolts():
     recording = monitoring(90, ((30, 15, "absz"),))
     found = []
-    for unit, gain in (("uV", 1), ("V", 1e-6), ("", 4000)):
+    for unit, gain in (("uV", 1), ("V", 1e-6), ("uV", 0.05), ("", 4000)):
         channel = replace(altered(recording, lambda x, g=gain: g * x).channels[0], unit=unit)
         result = find_patterns(replace(recording, channels=(channel,)))
         found.append([(x.onset_s, x.duration_s) for x in result.events if x.label == "absz"])
 
-    assert found == [[(30, 15)]] * 3
+    assert found == [[(30, 15)]] * 4
     assert "not a voltage" in result.warnings[0]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from signal_engine import Annotation, Fault, InputError, Span
+from signal_engine import Annotation, Channel, Fault, InputError, Recording, Role, Span
 from signal_engine.clinical import seizure_burden as burden
 from signal_engine.onnx_running import open_session
 from signal_engine.pros import Device
@@ -73,6 +73,22 @@ def test_one_channel_with_a_seizure_is_not_drowned_by_many_without():
     recording = replace(monitoring(), channels=(*others, monitoring().channels[0]))
 
     assert [each.channels for each in seizures(detect_seizures(recording))] == [("EEG F7-T3",)]
+
+
+def test_noisy_channels_neither_hide_a_seizure_nor_make_one():
+    random, (left, _) = np.random.default_rng(0), monitoring(960, EVENTS).channels
+    white = random.normal(0, 30, (3, len(left.samples)))
+    noises = (white[0], white[1], np.cumsum(white[2]) / 5)
+    noisy = tuple(replace(left, label=f"N{n}", samples=x) for n, x in enumerate(noises))
+
+    found = seizures(detect_seizures(Recording((left, *noisy))))
+
+    assert [each.onset_s for each in found] == pytest.approx([100, 400, 800], abs=7)
+    for each in noisy[1:]:
+        brief = Channel.from_array(
+            each.samples[:40_000], rate_hz=200, label="N", role=Role.EEG, unit="uV"
+        )
+        assert seizures(detect_seizures(Recording((brief,)))) == []
 
 
 def test_flat_lost_and_noisy_time_is_not_observed():

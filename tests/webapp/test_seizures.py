@@ -1,11 +1,13 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
-from tests.monitoring import monitoring_file, pros_file
+from signal_engine import Recording, Role
+from tests.monitoring import monitoring, monitoring_file, pros_file
 from tests.recordings import START
 from tests.webapp.calls import post
-from tests.webapp.reviewing import changed, event, marks_of, part, start, submit
+from tests.webapp.reviewing import changed, event, marks_of, part, send, start, submit, try_submit
 from webapp.analysis.models import Label
 from webapp.audit.models import AuditEntry
 from webapp.imports.describing import recording_describe
@@ -153,3 +155,43 @@ def test_a_studys_own_seizure_label_still_works(lab, recording):
     submit(lab, review, "scorer", event(40, 30, "Seizure"), event(110, 20, "seizure"))
 
     assert figures(lab)["burden"]["count"] == 2
+
+
+def test_a_reviewed_recording_overrules_the_machine_on_a_copy(lab, monitored, tmp_path):
+    lab.scored(pros_file(tmp_path / "a.pros"), monitored)
+    raw = lab.scored(monitoring_file(tmp_path / "a.edf"), monitored)
+
+    submit(lab, start(lab, raw, "correct", ["scorer"]), "scorer", verdict="rejected")
+
+    assert figures(lab)["burden"]["count"] == 0
+
+
+def test_dead_eeg_is_neither_screened_nor_exported_as_free_of_seizures(lab, monitored, tmp_path):
+    eeg, chin = monitoring(30, ()).channels
+    channels = (replace(eeg, samples=0 * eeg.samples), replace(chin, label="Chin", role=Role.EMG))
+    recording = lab.scored(pros_file(tmp_path / "a.pros", Recording(channels, START)), monitored)
+    url = f"/annotations/{recording.runs.get().annotation_set.pk}/szcore.tsv"
+
+    assert figures(lab)["burden"]["count"] is None
+    assert lab.client("admin").get(url).status_code == 404
+
+
+def test_two_types_for_one_seizure_are_one_dispute_and_the_blinded_see_no_pattern(
+    lab, monitored, tmp_path
+):
+    recording = lab.scored(pros_file(tmp_path / "a.pros"), monitored)
+    people = {"scorers": ["scorer", "scorer2"], "adjudicator": "clinician"}
+    review = start(lab, recording, "independent", **people, hides_machine=True)
+    for url in (f"/recordings/{recording.pk}/viewer/", "/api/v1/pros/recoveries/"):
+        assert ['"ictl"' in lab.client(x).get(url).text for x in ("scorer", "monitor")] == [
+            False,
+            True,
+        ]
+    for name, label in (("scorer", "seizure"), ("scorer2", "focal seizure")):
+        submit(lab, review, name, event(60, 40, label))
+
+    first, second = marks_of(lab, review, "clinician")
+    send(lab, review, "clinician", *(changed(x, verdict="accepted") for x in (first, second)))
+
+    assert first["dispute"] == second["dispute"]
+    assert "overlap on the same channels" in try_submit(lab, review, "clinician").text

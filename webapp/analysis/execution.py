@@ -79,6 +79,7 @@ def _save(run: Run, result: Result) -> None:
 
 def _comment(event: Event) -> str:
     if event.pattern:
-        return f"Machine's pattern: {Pattern(event.pattern).words}"
+        basis = "" if event.pattern == Pattern.ICTL else " (simulation only)"
+        return f"Machine's pattern: {Pattern(event.pattern).words}{basis}"
     words = Pattern(event.label).words if event.label in list(Pattern) else event.reason
     return words.capitalize()

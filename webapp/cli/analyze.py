@@ -6,7 +6,7 @@ from functools import partial
 from math import isfinite
 from pathlib import Path
 
-from device_bridge.szcore import szcore_table
+from device_bridge.szcore import NOTHING_OBSERVED, szcore_table
 from signal_engine.core.errors import InputError
 from signal_engine.core.faults import ChannelQuality
 from signal_engine.core.model import Model
@@ -54,6 +54,8 @@ def _run(analysis: Analysis, options: argparse.Namespace) -> int:
         chosen = chosen_channels(recording, options)
         result = _analyze(analysis, chosen, parameters, model)
         if options.szcore:
+            if result.summary["seizure_count"] is None:
+                raise InputError(" ".join([NOTHING_OBSERVED, *result.warnings[:1]]))
             with written_whole(options.szcore, Path(options.files[0])) as draft:
                 table = szcore_table(result.events, chosen.start, chosen.duration_s)
                 draft.write_text(table, encoding="utf-8")

@@ -8,6 +8,7 @@ from signal_engine.patterns import energy
 from signal_engine.patterns.energy import Workload, battery_life_h
 from signal_engine.patterns.kinds import Pattern
 from signal_engine.patterns.windows import DEVICE_RATE_HZ
+from webapp.common.formatting import percent
 from webapp.pros.models import ProfileTrial
 
 DEFAULT_BATTERY_MAH = 500
@@ -34,6 +35,20 @@ def overall(report: Mapping[str, Any]) -> dict[str, Any]:
         "data_reduction": _raw_bytes(report) / report["sent_bytes"],
         "ssim": sum(x["count"] * x["ssim"] for x in patterns) / compared if compared else None,
     }
+
+
+def cautions(trial: ProfileTrial) -> list[str]:
+    report, recording = trial.report, trial.recording
+    texts = list(report["warnings"])
+    if (share := report["windows"]["no_signal"] / sum(report["windows"].values())) >= 0.1:
+        texts.append(
+            f"{percent(share)} of the windows have no usable signal, and cost nothing here."
+        )
+    if recording.recovered:
+        texts.append("This recording was itself recovered, so its SSIM is far too kind.")
+    if abs(report["duration_s"] - recording.duration_s) > 1:
+        texts.append("The recording's rate was corrected after this trial; try it again.")
+    return texts
 
 
 def energy_rows(

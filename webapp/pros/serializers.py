@@ -84,4 +84,4 @@ class RecoverySerializer(serializers.ModelSerializer[Recovery]):
         fields = ["id", "recording", "method", "profile", "stretches"]
 
     def get_stretches(self, recovery: Recovery) -> list[dict[str, Any]]:
-        return [asdict(each) for each in recovery.to_engine().stretches]
+        return [asdict(each) for each in recovery.stretches_for(self.context["request"].user)]

@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import FileResponse, Http404
 
 from device_bridge.formats.pros.writer import header_for, pros_records
+from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Role
 from signal_engine.core.results import Progress, part_of
 from signal_engine.core.units import voltage_unit
@@ -89,6 +90,8 @@ def execute_trial(job: Job, progress: Progress) -> Callable[[], object]:
         with (path := Path(scratch) / "trial.pros").open("wb") as file:
             file.writelines(pros_records(header, outputs))
         report = watcher.report(searches=trial.searches, progress=part_of(progress, 0.5, 1))
+        if report["windows"]["no_signal"] == sum(report["windows"].values()):
+            raise InputError("These channels have no usable signal: they are flat, or all hum.")
         report |= {
             "channels": [[each.label, voltage_unit(each.unit) or each.unit] for each in channels],
             "duration_s": (header.samples or 0) / header.rate_hz,

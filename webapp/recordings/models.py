@@ -1,4 +1,5 @@
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -15,6 +16,7 @@ from signal_engine.core.recording import Role
 from signal_engine.recovery.recovering import Method
 from webapp.accounts.models import User
 from webapp.jobs.models import Job, JobStatus
+from webapp.studies.access import is_blinded_to_file
 from webapp.studies.models import InStudy, Session
 
 ROLE_CHOICES = [(role.value, role.label) for role in Role]
@@ -183,6 +185,12 @@ class Recovery(InStudy):
             for onset_s, length_s, channel, how, *rest in self.stretches
         )
         return engine.Recovery(self.method, self.profile, tuple(stretches))
+
+    def stretches_for(self, user: User) -> list[engine.Stretch]:
+        """The device's patterns are a machine's opinion, so the blinded do not get them."""
+        stretches = self.to_engine().stretches
+        is_blinded = is_blinded_to_file(user, self.recording.sha256)
+        return [replace(each, pattern="") if is_blinded else each for each in stretches]
 
     def parts_done(self) -> tuple[int, int]:
         return self.parts.filter(job__status=JobStatus.DONE).count(), self.parts.count()

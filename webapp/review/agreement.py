@@ -13,6 +13,7 @@ from device_bridge.formats.stages import stage_of
 from signal_engine.clinical.stages import SLEEP_STAGES, STAGES
 from signal_engine.core.recording import Span
 from signal_engine.core.results import Event
+from signal_engine.quality.reporting import UNSCORABLE
 from signal_engine.scorings.comparison import (
     EventAgreement,
     StageAgreement,
@@ -23,6 +24,7 @@ from signal_engine.seizures.labels import SEIZURE_LABELS
 from webapp.analysis import models as analysis
 from webapp.analysis.annotations import readable_events
 from webapp.analysis.labels import StudyLabel, study_labels
+from webapp.analysis.model_registry import SEIZURE_DETECTOR
 from webapp.analysis.models import AnnotationSet, Label, Run
 from webapp.recordings.models import Recording
 from webapp.review.models import AssignmentStatus, Duty, Review, ReviewStatus, Submission
@@ -120,7 +122,7 @@ def _pairs(access: Access, seen: set[int]) -> Iterator[tuple[Review, _Named, _Na
         .select_related(
             "annotation_set",
             "assignment__user",
-            "assignment__review__recording",
+            "assignment__review__recording__session",
             "assignment__review__run__annotation_set",
             "assignment__review__run__model",
         )
@@ -177,6 +179,9 @@ def _compare(
     ours: Scoring, theirs: Scoring, recording: Recording, labels: Mapping[str, StudyLabel]
 ) -> Agreement:
     gaps, duration_s = [Span(**gap) for gap in recording.gaps], recording.duration_s
+    # A seizure review is not asked about the machine's unscorable time.
+    is_of_seizures = recording.session.protocol_entry.analysis == SEIZURE_DETECTOR
+    left_out = (Label.NOTE, UNSCORABLE) if is_of_seizures else (Label.NOTE,)
     events = {
         name: compare_events(
             ours.get(name, ()),
@@ -186,7 +191,7 @@ def _compare(
             gaps=gaps,
         )
         for name, label in labels.items()
-        if name != Label.NOTE
+        if name not in left_out
     }
     staged = ([e for stage in STAGES for e in each.get(stage, ())] for each in (ours, theirs))
     return Agreement("", "", 1, events, compare_stages(*staged, duration_s=duration_s))

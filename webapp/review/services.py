@@ -9,6 +9,7 @@ from django.utils.module_loading import import_string
 
 from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core.recording import TIME_TOLERANCE_S
+from signal_engine.seizures.labels import SEIZURE_LABELS
 from webapp.accounts.models import User
 from webapp.analysis.annotations import annotation_set_create, annotation_set_withdraw
 from webapp.analysis.models import Label
@@ -222,7 +223,8 @@ def _require_no_doubles(marks: Sequence[Mark]) -> None:
     running: list[Mark] = []
     for mark in (each for each in marks if each.label != Label.NOTE):
         running = [e for e in running if e.onset_s + e.duration_s > mark.onset_s + TIME_TOLERANCE_S]
-        for other in (each for each in running if each.label == mark.label):
+        alike = SEIZURE_LABELS if mark.label in SEIZURE_LABELS else (mark.label,)
+        for other in (each for each in running if each.label in alike):
             if not (mark.channels and other.channels) or set(mark.channels) & set(other.channels):
                 raise ValidationError(
                     f"Two “{mark.label}” events overlap on the same channels, "

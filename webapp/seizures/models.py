@@ -1,8 +1,10 @@
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 
 from webapp.common import formatting
 from webapp.studies.models import NO_IDENTITIES_HERE, PLAUSIBLE_DATE, InStudy, Subject
@@ -43,5 +45,6 @@ class DiaryEntry(InStudy):
         return datetime.combine(self.date, self.time)
 
     def clean(self) -> None:
-        if self.date and self.date > self.owning_study.today():
-            raise ValidationError({"date": "The date is in the future."})
+        now = timezone.localtime(timezone=ZoneInfo(self.owning_study.time_zone))
+        if self.date and self.time is not None and self.moment > now.replace(tzinfo=None):
+            raise ValidationError("That time is in the future.")

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from signal_engine.clinical.seizure_burden import Burden, Outcome, burden_of, match_diary
 from signal_engine.core.recording import Span
 from signal_engine.core.results import Event
-from signal_engine.core.spans import merged
+from signal_engine.core.spans import covered_s, merged
 from webapp.accounts.models import User
 from webapp.analysis.model_registry import SEIZURE_DETECTOR
 from webapp.analysis.models import Run
@@ -127,11 +127,16 @@ class Summary:
         return [Span(each.onset_s + shift_s, each.duration_s) for each in spans]
 
     def _seizures(self) -> list[Seizure]:
-        """Events that overlap, as those of two devices may, are one seizure."""
+        """Events that overlap, as those of two devices may, are one seizure.
+
+        Where a reviewed recording observed the time, its word stands against any other's machine.
+        """
+        reviewed = merged(x for y in self.counted if y.final for x in self._placed(y, y.observed))
         placed = [
             Seizure(span, event, each)
             for each in self.counted
             for span, event in zip(self._placed(each, each.seizures), each.seizures, strict=True)
+            if each.final or covered_s(reviewed, span) < span.duration_s / 2
         ]
         joined: list[Seizure] = []
         for seizure in sorted(placed, key=lambda each: each.span.onset_s):

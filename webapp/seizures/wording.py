@@ -21,7 +21,7 @@ from webapp.seizures.summary import Summary, moment_at, on_the_clock, seconds_at
 _MOST_DAYS = 45
 _UNSEEN_GAP_S = 60  # on a chart of a whole day
 _BY_BASIS = {
-    Basis.NONE: "not been searched yet, and is left out",
+    Basis.NONE: "no finished search for seizures, and is left out",
     Basis.HIDDEN: "a review that blinds you, and is left out",
 }
 
@@ -65,6 +65,8 @@ def headlines(summary: Summary) -> list[Headline]:
 def cautions(summary: Summary) -> Iterator[str]:
     for each in summary.findings:
         name = f"Recording {each.recording.pk}"
+        if each.review and not (each.review.fits_time_axis or each.final):
+            yield f"The rate of {name.lower()} was corrected, so its review no longer counts."
         if not each.counts:
             yield f"{name} has {_BY_BASIS[each.basis]}."
         elif each not in summary.counted:
@@ -85,7 +87,7 @@ def diary_sentence(summary: Summary) -> str:
     return (
         f"Of {len(summary.diary)} entr{pluralize(len(summary.diary), 'y,ies')}: "
         f"{counts[Outcome.MATCHED]} matched in the EEG, {counts[Outcome.NOT_FOUND]} not found in "
-        f"it, {counts[Outcome.NOT_COVERED]} at a time it did not cover. "
+        f"observed or screened time, {counts[Outcome.NOT_COVERED]} at another time. "
         f"Seizures in the EEG but not in the diary: {unreported} of {timed}."
     )
 
@@ -96,11 +98,18 @@ def chart_data(summary: Summary) -> dict[str, Any] | None:
     observed, screened = on_the_clock(summary.observed), on_the_clock(summary.screened)
     if not (observed or screened):
         return None
+    # A device's many single windows would each be drawn a pixel wide, and look like much more.
     bars = {
         "screened": list(
             _by_day(merged([*screened, *observed] if screened else [], _UNSEEN_GAP_S))
         ),
-        "observed": list(_by_day(merged(observed, 1 if screened else _UNSEEN_GAP_S))),
+        "observed": list(
+            _by_day(
+                [each for each in merged(observed, 1) if each.duration_s >= _UNSEEN_GAP_S]
+                if screened
+                else merged(observed, _UNSEEN_GAP_S)
+            )
+        ),
     }
     points = {
         "seizures": [_point(each.onset_s, duration(each.duration_s)) for each in seizures],

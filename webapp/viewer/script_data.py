@@ -18,6 +18,7 @@ from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import Role
 from signal_engine.core.units import microvolts_in
 from signal_engine.display.spectra import LOWEST_RATE_HZ
+from webapp.accounts.models import User
 from webapp.analysis.annotations import readable_events
 from webapp.analysis.labels import labels_offered, study_labels
 from webapp.analysis.models import AnnotationSet, Origin, Run
@@ -53,7 +54,11 @@ def viewer_setup(
     return {
         "durationS": recording.duration_s,
         "clockStartS": clock_start_s(recording),
-        "sources": [source_of(each, recording) for each in (recording, second) if each],
+        "sources": [
+            source_of(each, recording, access.membership.user)
+            for each in (recording, second)
+            if each
+        ],
         "montages": [
             {**asdict(offer), "may_delete": _may_delete(offer, access)}
             for offer in montages.offers(channels, access.study.montages.order_by("name"))
@@ -94,9 +99,9 @@ def _labels(study: Study, kind: str) -> list[dict[str, Any]]:
     ]
 
 
-def source_of(shown: Recording, main: Recording) -> dict[str, Any]:
+def source_of(shown: Recording, main: Recording, user: User) -> dict[str, Any]:
     stretches = defaultdict(list)
-    for each in shown.recovered.to_engine().stretches if shown.recovered else ():
+    for each in shown.recovered.stretches_for(user) if shown.recovered else ():
         stretches[each.channel].append(
             (each.onset_s, each.duration_s, each.delivery, each.factor, each.pattern)
         )

@@ -62,8 +62,8 @@ class ProsFile:
         count = window_count(self.duration_s)
         check_count(count * len(self.header.channels), _MOST_WINDOWS, "windows")
         self.entries: list[list[Entry]] = [[] for _ in self.header.channels]
-        for (channel, number), entry in sorted(self._found.items()):
-            has_place = channel < len(self.entries) and number < count
+        for (channel, _), entry in sorted(self._found.items()):
+            has_place = channel < len(self.entries)
             if has_place and entry.matrix.samples == WINDOW_S * self.header.rate_hz:
                 self.entries[channel].append(entry)
             else:
@@ -140,10 +140,11 @@ class ProsFile:
 
     def _duration_s(self) -> float:
         rate_hz = self.header.rate_hz
-        if stated := max(each.samples or 0 for each in (self.header, *self._headers)):
-            return stated / rate_hz
         ends_s = [each.number * WINDOW_S + each.length / rate_hz for each in self._found.values()]
-        ends_s += [(first + fates.shape[1]) * WINDOW_S for first, fates in self._ledgers]
+        ends_s += [(each.samples or 0) / rate_hz for each in self._headers]
+        # A ledger counts whole windows, so it says only that its last one was begun.
+        ledgers_s = [(first + fates.shape[1]) * WINDOW_S for first, fates in self._ledgers]
+        ends_s += [each for each in ledgers_s if each - WINDOW_S >= max(ends_s, default=0)]
         if not any(ends_s):
             raise InputError("The file has a header, but no window and no ledger.")
         return max(ends_s)

@@ -103,7 +103,7 @@ def _warnings(file: ProsFile, stretches: Sequence[Stretch]) -> Iterator[str]:
     if file.invalid_count:
         yield f"{file.invalid_count:,} record(s) break the format's rules and were left out."
     if not file.has_header:
-        yield "No header is intact, so labels, units, the start and the length are not known."
+        yield "No header is intact and valid, so labels, units, start and length are not known."
     for delivery in MISSING:
         if own := sorted((x for x in stretches if x.delivery is delivery), key=lambda x: x.onset_s):
             listed = "; ".join(

@@ -131,19 +131,19 @@ def read_header(body: bytes) -> Header:
     try:
         stored = json.loads(body)
         start, samples = stored.get("start"), stored.get("samples")
-        bases = stored.get("bases", {}).items()
+        bases = (stored.get("bases") or {}).items()
         header = Header(
             rate_hz=RATES_HZ[RATES_HZ.index(stored["rate_hz"])],
-            channels=tuple(Source(_text(x), _text(y), Role(z)) for x, y, z in stored["channels"]),
+            channels=tuple(Source(_text(x), _text(y), _role(z)) for x, y, z in stored["channels"]),
             start=datetime.fromisoformat(start).replace(tzinfo=None) if start else None,
             profile=_text(stored.get("profile", ""))[:80],
             sends_all=stored.get("sends_all") is True,
             bases={Pattern(x): name for x, name in bases if x in _PATTERNS and name in WAVELETS},
-            samples=None if samples is None else int(samples),
+            samples=int(samples or 0) or None,
         )
     except (AttributeError, KeyError, TypeError, OverflowError, RecursionError) as error:
         raise ValueError(error) from error
-    if not 0 < len(header.channels) <= MOST_CHANNELS or (samples is not None and samples < 1):
+    if not 0 < len(header.channels) <= MOST_CHANNELS or (header.samples or 0) < 0:
         raise ValueError("channels or length")
     return header
 
@@ -177,3 +177,7 @@ def read_ledger(body: bytes) -> tuple[int, NDArray[np.uint8]]:
 
 def _text(value: str) -> str:
     return "".join(each for each in value[:200] if each.isprintable())
+
+
+def _role(name: str) -> Role:
+    return Role(name.lower()) if name.lower() in list(Role) else Role.OTHER

@@ -3,14 +3,17 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from math import ceil
+from math import ceil, floor, isclose, log10
 from pathlib import Path
 
 import edfio
 import numpy as np
+from numpy.typing import NDArray
 
-from signal_engine.core.recording import Channel, Delivery, Recording, Recovery, Span
+from device_bridge.roles import infer_role
+from signal_engine.core.recording import Channel, Delivery, Recording, Recovery, Role, Span
 from signal_engine.core.spans import merged
+from signal_engine.core.units import MICROVOLTS_PER_UNIT, microvolts_in
 from signal_engine.display.lines import known_median
 from signal_engine.resampling import blocks
 
@@ -37,20 +40,43 @@ def _signal(channel: Channel, length_s: int) -> edfio.EdfSignal:
             first = round(segment.onset_s * channel.rate_hz)
             values[first : first + segment.sample_count] = channel.read(segment)
     values[np.isnan(values)] = known_median(values[:: 1 + len(values) // 10**6])
-    lowest, highest = float(values.min()), float(values.max())
-    unit = channel.unit.replace("µ", "u").replace("μ", "u")
-    # The header rounds the range to eight characters, and the counts must follow what it states.
-    stated = edfio.EdfSignal(np.array([lowest, highest + (highest == lowest)]), 1).physical_range
-    values -= (stated.min + stated.max) / 2
-    values *= 2 * _COUNTS / (stated.max - stated.min)
+    unit = _fit_to_header(values, channel.unit)
+    stated = _stated_range(float(values.min()), float(values.max()))
+    values -= sum(stated) / 2
+    values *= 2 * _COUNTS / (stated[1] - stated[0])
     return edfio.EdfSignal.from_digital(
         np.rint(values, out=values).clip(-_COUNTS, _COUNTS, out=values).astype(np.int16),
         channel.rate_hz,
-        label=_ascii(channel.label)[:16],
-        physical_dimension=_ascii(unit)[:8],
+        label=_label(channel, unit),
+        physical_dimension=unit,
         physical_range=stated,
         digital_range=(-_COUNTS, _COUNTS),
     )
+
+
+def _fit_to_header(values: NDArray[np.float32], unit: str) -> str:
+    """The header has eight characters for each end of the range, so a unit may have to change."""
+    size = float(np.abs(values).max()) or 1.0
+    exponent = 0 if 0.01 <= size < 999_990 else 3 * floor(log10(size) / 3)
+    values /= 10.0**exponent
+    if exponent:
+        wanted_uv = (microvolts_in(unit) or 0) * 10.0**exponent
+        fitting = (x for x, each_uv in MICROVOLTS_PER_UNIT.items() if isclose(each_uv, wanted_uv))
+        unit = next(fitting, f"1e{exponent} {unit}".strip())
+    return _ascii(unit.replace("µ", "u").replace("μ", "u"))[:8]
+
+
+def _stated_range(lowest: float, highest: float) -> tuple[float, float]:
+    """Rounded outwards to halves, quarters and so on, which both header and float hold exactly."""
+    step = 2 ** max(0, 6 - len(str(int(max(-lowest, highest) + 1))))
+    return floor(lowest * step) / step, (floor(highest * step) + 1) / step
+
+
+def _label(channel: Channel, unit: str) -> str:
+    """With the role in front, if a reader could not tell it otherwise."""
+    label = _ascii(channel.label)[:16]
+    prefix = "EXG" if channel.role is Role.MIXED else channel.role.name
+    return label if infer_role(label, unit) is channel.role else f"{prefix} {label}"[:16]
 
 
 def _annotations(

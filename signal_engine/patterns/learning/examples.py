@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from signal_engine.core.marked import MarkedRecording
 from signal_engine.core.recording import Annotation
 from signal_engine.core.results import Progress, ignore_progress
-from signal_engine.patterns.amplitude import microvolts_per_unit
+from signal_engine.patterns.amplitude import recogniser_gain
 from signal_engine.patterns.cepstra import SHAPE, Bands, cepstra_of
 from signal_engine.patterns.kinds import SEIZURE_TYPES, Pattern, patterns_of
 from signal_engine.patterns.windows import (
@@ -88,7 +88,7 @@ def chosen_windows(
             states = window_states(marked.marks, channel.label, count)
             classes = np.column_stack([states == PRESENT, (states == ABSENT).all(axis=1)])
             chances = (classes * share / np.maximum(classes.sum(axis=0), 1)).max(axis=1)
-            is_chosen, gain = random.random(count) < chances, microvolts_per_unit(channel)
+            is_chosen, gain = random.random(count) < chances, recogniser_gain(channel)
             for block in (x for x in window_blocks(count) if is_chosen[x.start : x.stop].any()):
                 windows, rows = read_windows(channel, block), slice(block.start, block.stop)
                 is_whole = windows.lengths == windows.samples.shape[1]

@@ -6,7 +6,7 @@ from signal_engine.patterns.learning.learn import CHANNELS, METHOD
 from signal_engine.public_data import credits
 from signal_engine.public_data.marked import FOLD_COUNT, PATIENTS
 
-_NO_EAR = "It has seen only scalp EEG. At the ear, signals are smaller and it may find less."
+_NO_EAR = "It has seen only scalp EEG. A smaller signal is enlarged for it, but it may find less."
 _SIMULATED = (
     "It has never seen a real example of its pattern, only simulations over real background. "
     "A figure on those says how well it knows the simulator."

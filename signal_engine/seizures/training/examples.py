@@ -23,10 +23,12 @@ from signal_engine.seizures.channel import Measured, measure_channel, tree_input
 from signal_engine.seizures.evaluation import seizure_seconds
 from signal_engine.seizures.features import RATE_HZ
 
-PATIENT, MIXED, SIMULATED, OTHER = "patient", "mixed", "simulated", "wake and sleep"
+PATIENT, MIXED, SIMULATED, FAULTY = "patient", "mixed", "simulated", "faulty"
+OTHER = "wake and sleep"
 
 _VARIED_COPIES = 2
 _SIMULATIONS_A_HOST = 5
+_FAULTS_A_HOST = 3
 _SIMULATION_S = 70
 _EXCERPT_S = 90
 
@@ -82,6 +84,11 @@ def training_rows(
         for _ in range(_SIMULATIONS_A_HOST):
             values, labels = _simulated(_piece(samples, _SIMULATION_S * RATE_HZ, random), random)
             yield from _both_kinds(SIMULATED, subject, values, labels, False, random)
+        for _ in range(_FAULTS_A_HOST):
+            values = _faulty(_piece(samples, _SIMULATION_S * RATE_HZ, random), random)
+            yield from _both_kinds(
+                FAULTY, subject, values, np.zeros(_SIMULATION_S, bool), False, random
+            )
     for marked in others:
         for channel in marked.recording.channels:
             yield from _without_seizures(marked.subject, channel, random)
@@ -183,3 +190,15 @@ def _simulated(host: Signal, random: Random) -> tuple[Signal, NDArray[np.bool_]]
     shape = SIMULATORS[pattern](length_s * RATE_HZ, RATE_HZ, random) * random.choice([-1, 1])
     placed = np.pad(shape, (onset * RATE_HZ, len(host) - onset * RATE_HZ - len(shape)))
     return host + _quiet_size(host) * placed, truth
+
+
+def _faulty(host: Signal, random: Random) -> Signal:
+    """A loose electrode: noise from white to a random walk, for a while or throughout."""
+    frequencies_hz = np.fft.rfftfreq(len(host), 1 / RATE_HZ)
+    slope = random.choice([0, 0, 0.5, 1, 1.5, 2, 2])
+    gains = np.hypot(frequencies_hz, between(0.05, 1, random)) ** (-slope / 2)
+    noise = np.fft.irfft(np.fft.rfft(random.standard_normal(len(host))) * gains)
+    noise *= between(1.5, 40, random) * _quiet_size(host) / _quiet_size(noise)
+    if random.random() < 0.6:
+        noise[: int(random.integers(25, 50)) * RATE_HZ] = 0
+    return np.asarray(host + noise)

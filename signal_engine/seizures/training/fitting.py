@@ -10,13 +10,25 @@ from onnx import NodeProto, TensorProto, helper
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from signal_engine.onnx_writing import finish_model, serialise
-from signal_engine.seizures.training.examples import MIXED, OTHER, PATIENT, SIMULATED, Rows
+from signal_engine.seizures.training.examples import FAULTY, MIXED, OTHER, PATIENT, SIMULATED, Rows
 from signal_engine.seizures.trees import EDGE_KEY, EXCERPT, LONG
 
 # What each kind's background and seizures weigh in all. Long recordings are mostly background.
 _WEIGHTS = {
-    LONG: {PATIENT: (1, 1), MIXED: (0.2, 0.2), SIMULATED: (0.15, 0.1), OTHER: (1.5, 0)},
-    EXCERPT: {PATIENT: (1, 1), MIXED: (0.1, 0.1), SIMULATED: (0.1, 0.06), OTHER: (0.3, 0)},
+    LONG: {
+        PATIENT: (1, 1),
+        MIXED: (0.2, 0.2),
+        SIMULATED: (0.15, 0.1),
+        FAULTY: (0.15, 0),
+        OTHER: (1.5, 0),
+    },
+    EXCERPT: {
+        PATIENT: (1, 1),
+        MIXED: (0.1, 0.1),
+        SIMULATED: (0.1, 0.06),
+        FAULTY: (0.15, 0),
+        OTHER: (0.3, 0),
+    },
 }
 _EVENNESS = 0.7  # at 1, every subject would weigh the same however little there is of them
 

@@ -121,8 +121,8 @@ def _card(figures: tuple[Figure, ...], weights_sha256: str) -> ModelCard:
         "the rise over the channel's own quiet, and the eye, chewing and muscle recognisers. One "
         "set is for long recordings; the other, for those under 15 min or mostly gaps, also reads "
         "amplitude. They are fitted on real seizures, varied and mixed with real wake and sleep, "
-        "and on some simulated absences, tonic-clonic seizures and artefacts. The strongest "
-        "channels count most.",
+        "and on some simulated absences, tonic-clonic seizures, artefacts and noise. The "
+        "strongest channels count most.",
         evaluation=f"The training sets are tested in {FOLD_COUNT} folds by subject. The design and "
         "the thresholds were chosen on those same folds, which flatters them a little. Nothing was "
         f"fitted on {', '.join(_EXTERNAL)}. A window's score draws on some 10 s either side, and "

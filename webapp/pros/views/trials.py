@@ -43,6 +43,7 @@ def trial_page(request: SignedInRequest, pk: int) -> HttpResponse:
         context |= {
             "overall": figures.overall(trial.report),
             "energy": rows,
+            "cautions": figures.cautions(trial),
             "patterns": figures.pattern_rows(trial.report),
             "examples": figures.examples(trial.report),
         }

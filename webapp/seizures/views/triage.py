@@ -16,6 +16,7 @@ from webapp.recordings.views import recording_context
 from webapp.review.models import Assignment, AssignmentStatus
 from webapp.review.ownership import require_own
 from webapp.review.views.workstation import reopening_reason, scoring_setup
+from webapp.seizures.findings import UNSEEN_NOTE
 from webapp.seizures.services import triage_start
 from webapp.studies.access import Permission, fetch
 from webapp.viewer.script_data import clock_start_s, source_of
@@ -54,11 +55,12 @@ def triage(request: SignedInRequest, pk: int) -> HttpResponse:
         "others": OTHER_LABELS,
         "scoring": scoring,
         "triage": {
-            "source": source_of(recording, recording),
+            "source": source_of(recording, recording, request.user),
             "clockStartS": clock_start_s(recording),
             "workstationUrl": workstation_url,
             "threshold": run.parameters["threshold"] if run else LOWEST_CONFIDENCE,
             "lowestConfidence": LOWEST_CONFIDENCE,
+            "unseenNote": UNSEEN_NOTE,
             "seizureLabels": SEIZURE_LABELS,
             "otherLabels": OTHER_LABELS,
         },

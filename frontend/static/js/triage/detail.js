@@ -55,7 +55,8 @@ export class Detail {
     this.#key = mark?.key ?? "";
     if (!mark) return;
     setText(byId("detail-title", HTMLElement), this.#ranking.titleOf(mark));
-    const words = [mark.comment, "0.5–35 Hz, negative up"].filter(Boolean).join(" · ");
+    const marked = mark.proposer === null ? "" : `The scorer marked: ${mark.label}`;
+    const words = [marked, mark.comment, "0.5–35 Hz, negative up"].filter(Boolean).join(" · ");
     setText(byId("detail-words", HTMLElement), words);
     if (!isNew) return;
     this.drawnKey = "";

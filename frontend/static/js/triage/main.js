@@ -39,18 +39,20 @@ function decide(values, outcome) {
   const mark = ranking.selected;
   if (outbox.whyLocked || !mark) return say(outbox.whyLocked);
   if (detail.drawnKey !== mark.key) return say("Nothing was done: wait for the traces.");
-  copy.change([{ key: mark.key, ...values }]);
+  const comment = mark.comment.replace(setup.unseenNote, "").trim();
+  copy.change([{ key: mark.key, comment, ...values }]);
   const next = ranking.nextUndecided();
   if (next && isUndecided(mark)) ranking.select(next);
   const rest = next ? "" : " None is undecided; press S to submit.";
   say(`${ranking.titleOf(mark)}: ${outcome}.${rest}`);
 }
 
-/** A type that was given stays; an artefact that is confirmed after all becomes a seizure. */
+/** As it is marked; but one's own artefact that is confirmed after all becomes a seizure. */
 function confirm() {
-  const { label = "" } = ranking.selected ?? {};
-  const isArtefact = setup.otherLabels.includes(label) && ranking.selected?.verdict !== "proposed";
-  decide({ verdict: "accepted", label: isArtefact ? setup.seizureLabels[0] : label }, "confirmed");
+  const { label = "", verdict } = ranking.selected ?? {};
+  const isOverruled = setup.otherLabels.includes(label) && verdict !== "proposed";
+  const kept = isOverruled ? setup.seizureLabels[0] : label;
+  decide({ verdict: "accepted", label: kept }, `confirmed as ${kept}`);
 }
 
 /** @param {"undo" | "redo"} step */
@@ -69,21 +71,29 @@ function summarise() {
     ["Other events", kept.length - seizures.length],
     ["Rejected", ranking.all.filter(({ verdict }) => verdict === "rejected").length],
   ]);
-  const [open, hidden] = [ranking.shown.filter(isUndecided).length, unseen().length];
+  // Only what the machine itself did not call a seizure may go unseen.
+  const strong = unseen().filter(({ confidence }) => (confidence ?? 1) >= setup.threshold);
+  const [open, hidden] = [
+    ranking.shown.filter(isUndecided).length + strong.length,
+    unseen().length,
+  ];
   const notice = byId("submit-rest", HTMLElement);
   notice.hidden = !(open || hidden);
   setText(
     notice,
     open
-      ? `Still undecided: ${counted(open, "candidate")}. Decide each one that is shown first.`
+      ? `Still undecided: ${counted(open, "candidate")}. Each that is shown, or reaches confidence ${setup.threshold.toFixed(2)}, needs a decision.`
       : `${counted(hidden, "candidate")} below confidence ${ranking.threshold.toFixed(2)} will be rejected unseen, and noted as such. Raise the sensitivity to look first.`,
   );
   confirmButton.disabled = open > 0;
 }
 
 const openDialog = connectLocking(work, summarise, () => {
-  const comment = `Not looked at: below the triage's confidence of ${ranking.threshold.toFixed(2)}.`;
-  copy.change(unseen().map(({ key }) => ({ key, verdict: "rejected", comment })));
+  copy.change(
+    unseen().map(({ key, comment }) => {
+      return { key, verdict: "rejected", comment: `${comment}\n${setup.unseenNote}`.trim() };
+    }),
+  );
 });
 
 function submit() {
@@ -96,7 +106,7 @@ keys.add("Deciding", [
   {
     id: "accept",
     keys: ["A"],
-    does: "Confirm as a seizure, and go on",
+    does: "Confirm, and go on",
     run: confirm,
     isOnce: true,
   },

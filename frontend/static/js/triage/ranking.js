@@ -124,10 +124,12 @@ export class Ranking extends EventTarget {
     const card = this.#cards.get(mark.key) ?? this.#newCard(mark.key);
     const [title, badge, words] = card.children;
     const isSeizure = this.#setup.seizureLabels.includes(mark.label);
+    const isPlain = mark.label === this.#setup.seizureLabels[0];
+    const isUnseen = mark.comment.includes(this.#setup.unseenNote);
     const [state, tone] = {
-      proposed: ["Undecided", "accent"],
+      proposed: [isPlain ? "Undecided" : `${capitalised(mark.label)}?`, "accent"],
       accepted: [capitalised(mark.label), isSeizure ? "failed" : "caution"],
-      rejected: ["Rejected", "cancelled"],
+      rejected: [isUnseen ? "Not looked at" : "Rejected", "cancelled"],
       deleted: ["", ""],
     }[mark.verdict];
     setText(title, this.titleOf(mark));

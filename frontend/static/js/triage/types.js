@@ -5,6 +5,7 @@
  * @property {string} workstationUrl
  * @property {number} threshold the run's
  * @property {number} lowestConfidence
+ * @property {string} unseenNote
  * @property {string[]} seizureLabels the first has no type
  * @property {string[]} otherLabels
  */
