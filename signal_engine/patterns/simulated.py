@@ -24,7 +24,7 @@ def tonic_clonic(length: int, rate_hz: float, random: Random) -> Signal:
     burst = np.exp(-(((jerks % 1 - 0.2) / random.uniform(0.1, 0.2)) ** 2))
     slow = np.sin(2 * np.pi * jerks + 2) + 0.4 * np.sin(4 * np.pi * jerks)
     brain = (1 - is_clonic) * fast + is_clonic * (slow + burst * np.sin(14 * np.pi * jerks))
-    tone = _muscle_noise(length, rate_hz, random) * (1 - is_clonic + 1.5 * is_clonic * burst)
+    tone = muscle_noise(length, rate_hz, random) * (1 - is_clonic + 1.5 * is_clonic * burst)
     return np.asarray(between(4, 14, random) * (brain + between(0.3, 1.5, random) * tone))
 
 
@@ -72,7 +72,7 @@ def eye_movement(length: int, rate_hz: float, random: Random) -> Signal:
 def chewing(length: int, rate_hz: float, random: Random) -> Signal:
     """Bursts of muscle once or twice a second, on a slow wave from the jaw and tongue."""
     phase = 2 * np.pi * _phase(np.full(length, random.uniform(0.8, 2.0)), rate_hz, random, 0.1)
-    bursts = _muscle_noise(length, rate_hz, random) * np.maximum(np.sin(phase), 0) ** 2
+    bursts = muscle_noise(length, rate_hz, random) * np.maximum(np.sin(phase), 0) ** 2
     sway = np.sin(phase + random.uniform(0, 6))
     return np.asarray(between(2, 16, random) * bursts + between(0.3, 4, random) * sway)
 
@@ -80,7 +80,7 @@ def chewing(length: int, rate_hz: float, random: Random) -> Signal:
 def muscle(length: int, rate_hz: float, random: Random) -> Signal:
     """A contraction that swells and eases."""
     swell = np.exp(random.uniform(0.1, 0.6) * _wander(length, rate_hz, random))
-    return between(1.2, 14, random) * swell * _muscle_noise(length, rate_hz, random)
+    return between(1.2, 14, random) * swell * muscle_noise(length, rate_hz, random)
 
 
 SIMULATORS: Mapping[Pattern, Simulator] = {
@@ -118,7 +118,7 @@ def _wander(length: int, rate_hz: float, random: Random) -> Signal:
     return np.asarray(np.interp(2 * np.arange(length) / rate_hz, np.arange(len(knots)), knots))
 
 
-def _muscle_noise(length: int, rate_hz: float, random: Random) -> Signal:
+def muscle_noise(length: int, rate_hz: float, random: Random) -> Signal:
     frequencies_hz = np.fft.rfftfreq(length, 1 / rate_hz)
     low, high = frequencies_hz / random.uniform(18, 45), frequencies_hz / random.uniform(60, 160)
     gains = low**2 / np.sqrt((1 + low**4) * (1 + high**4))

@@ -19,7 +19,7 @@ MOST_ITERATIONS = 20
 LARGEST_CORRELATION = 0.9
 
 _NOISE_SHARE = 2e-6  # of a measurement's variance; it keeps the factor sound in 32 bits
-_SETTLED = 0.03
+_SETTLED = 0.05
 
 
 class Bsbl:

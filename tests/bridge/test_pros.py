@@ -84,7 +84,7 @@ def test_every_window_comes_back_in_its_place_and_in_any_slices(tmp_path):
     assert (recording.duration_s, recording.gaps, recording.warnings) == (331, (), ())
     assert (channel.label, channel.unit, len(channel.samples)) == ("EEG F7-T3", "uV", 33_100)
     pair = (read_windows(x, range(110), 100).samples for x in (source.channels[0], channel))
-    assert ssim(*pair)[70:100].min() > 0.95
+    assert ssim(*pair)[70:100].min() > 0.97
     whole = channel.samples[:]
     for start, stop in ((0, 0), (29_999, 30_001), (33_000, 99_999), (33_100, 33_100)):
         assert np.array_equal(channel.samples[start:stop], whole[start:stop])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from signal_engine.core.marked import MarkedRecording
 from signal_engine.patterns.kinds import Pattern
 from signal_engine.patterns.learning.examples import PATTERNS, PRESENT, chosen_windows
-from signal_engine.patterns.simulated import SIMULATORS, Random, between
+from signal_engine.patterns.simulated import SIMULATORS, Random, between, muscle_noise
 from signal_engine.patterns.windows import DEVICE_RATE_HZ
 
 
@@ -49,7 +49,7 @@ def with_pattern(
 
 
 def from_other_amplifiers(samples_uv: NDArray[np.float32], random: Random) -> NDArray[np.float32]:
-    """With another gain, bandwidth, noise and mains each, so that none of those marks a class."""
+    """With another gain, bandwidth, noise, resting tone and mains, so that none marks a class."""
     count, length = samples_uv.shape
 
     def each(lowest: float, highest: float, share: float, otherwise: float) -> NDArray[np.float64]:
@@ -59,6 +59,8 @@ def from_other_amplifiers(samples_uv: NDArray[np.float32], random: Random) -> ND
     frequencies_hz = np.arange(length) * DEVICE_RATE_HZ / (2 * length)
     noisy = samples_uv * each(0.6, 1.6, 1, 1)
     noisy += each(0.3, 3, 0.5, 0) * random.standard_normal((count, length))
+    tones = np.array([muscle_noise(length, DEVICE_RATE_HZ, random) for _ in range(count)])
+    noisy += each(0.1, 0.5, 0.35, 0) * samples_uv.std(axis=1, keepdims=True).clip(max=12) * tones
     passed = 1 / np.sqrt(1 + (frequencies_hz / each(32, 130, 0.6, 1e4)) ** 12)
     varied = scipy.fft.idct(scipy.fft.dct(noisy) * passed)
     mains_hz = random.choice([50, 60], (count, 1)) + random.normal(0, 0.04, (count, 1))
