@@ -1,7 +1,8 @@
 """Arrays in, typed results out.
 
 The public API is the names below and those that `signal_engine.microsleep`,
-`signal_engine.quality`, `signal_engine.seizures` and `signal_engine.pros` export.
+`signal_engine.quality`, `signal_engine.seizures`, `signal_engine.pros` and
+`signal_engine.blood_pressure` export.
 """
 
 from signal_engine.core.errors import InputError

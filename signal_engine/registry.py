@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from signal_engine import microsleep, quality, seizures
+from signal_engine import blood_pressure, microsleep, quality, seizures
+from signal_engine.blood_pressure import card as pressure_cards
 from signal_engine.core.errors import InputError
 from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
@@ -142,6 +143,30 @@ ANALYSES: Mapping[str, Analysis] = {
             function=patterns.find_patterns,
             model_card=patterns.method_card,
             shipped_models=patterns.SHIPPED_MODELS,
+        ),
+        Analysis(
+            kind="bp",
+            title="Blood pressure estimation",
+            method_version=blood_pressure.METHOD_VERSION,
+            roles=(Role.PRESSURE,),
+            event_labels=("measurement", "unscorable"),
+            parameter_type=_NoParameters,
+            function=lambda recording, _, progress: blood_pressure.measure_pressure(
+                recording, progress=progress
+            ),
+            model_card=pressure_cards.method_card,
+        ),
+        Analysis(
+            kind="pulse",
+            title="Pulse check",
+            method_version=blood_pressure.METHOD_VERSION,
+            roles=(Role.PPG,),
+            event_labels=(),
+            parameter_type=_NoParameters,
+            function=lambda recording, _, progress: blood_pressure.assess_pulse(
+                recording, progress=progress
+            ),
+            model_card=pressure_cards.pulse_card,
         ),
     ]
 }

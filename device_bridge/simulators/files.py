@@ -1,6 +1,6 @@
 """Simulated signals as EDF+, marked as simulated in the header."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -29,5 +29,14 @@ def write_simulated(
         )
         for label, values in by_label.items()
     ]
+    write_signals(path, signals, start, notes)
+
+
+def write_signals(
+    path: Path,
+    signals: Sequence[edfio.EdfSignal],
+    start: datetime,
+    notes: Iterable[edfio.EdfAnnotation] = (),
+) -> None:
     about = edfio.Recording(startdate=start.date(), equipment_code=EQUIPMENT_CODE)
     edfio.Edf(signals, recording=about, starttime=start.time(), annotations=notes).write(path)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +53,8 @@ class Result:
     """`events` are in time order; `summary` holds plain figures whose keys carry their units.
 
     `quality` has the channels that were read. `candidates` fell short of the threshold, but a
-    reviewer who wants to miss less may look at them.
+    reviewer who wants to miss less may look at them. `details` are dataclasses of the analysis'
+    own, such as blood-pressure readings.
     """
 
     events: tuple[Event, ...]
@@ -62,3 +64,4 @@ class Result:
     warnings: tuple[str, ...] = ()
     quality: tuple[ChannelQuality, ...] = ()
     candidates: tuple[Event, ...] = ()
+    details: tuple[Any, ...] = ()

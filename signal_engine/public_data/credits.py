@@ -15,6 +15,10 @@ DELHI = "hauz-khas"
 ARTEFACTS = "artefacts-indiana"
 BLINKS = "blinks-muse"
 EPOCHS = "eeglab-tutorial"
+CUFF_REFERENCE = "bp-cuff-reference"
+CUFF_UNREFERENCED = "bp-cuff-unreferenced"
+CUFF_ARTERIAL = "bp-cuff-arterial"
+PULSES = "ppg-capnobase"
 
 _NONE_STATED = "None stated; evaluation only"
 _ODC_BY = "ODC-By 1.0"
@@ -112,6 +116,30 @@ _SETS = (
         "Epochs of 3 s from 32 channels of one person, at 128 Hz",
         "Sample data of EEGLAB. Delorme and Makeig, Swartz Center for Computational Neuroscience.",
         "Distributed with EEGLAB; evaluation only",
+    ),
+    Dataset(
+        CUFF_REFERENCE,
+        "Ten deflations of an arm cuff, with reference readings whose method is not stated",
+        "sparklingsummar/oscillometric-blood-pressure, whose owner gave the references.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        CUFF_UNREFERENCED,
+        "Fourteen deflations of an arm cuff, without references",
+        "Sample recordings of the open oscillometric blood pressure project, itsBelinda/obp.",
+        "GPL-2.0",
+    ),
+    Dataset(
+        CUFF_ARTERIAL,
+        "One deflation beside an arterial line, whose reference is model-labelled",
+        "Example data for Bolic, Pervasive Cardiovascular and Respiratory Monitoring Devices.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        PULSES,
+        "Oximeter PPG of nine children under anaesthesia, with the ECG's R peaks",
+        "CapnoBase: Karlen and colleagues.",
+        _NONE_STATED,
     ),
 )
 CREDITS = {each.name: each for each in _SETS}

@@ -67,7 +67,7 @@ def test_search_narrows_a_list_as_you_type(page, demo):
 
 def test_api_docs_render_from_this_server(page, demo):
     page.goto(f"{demo.url}/api/docs/")
-    expect(page.get_by_text("/api/v1/recordings/{id}/traces/")).to_be_visible()
+    expect(page.get_by_text("/api/v1/activations/rerun/")).to_be_visible()
 
 
 def test_second_click_on_a_form_is_ignored(page, demo):

@@ -5,6 +5,8 @@ from typing import Any
 from webapp.analysis.models import Run
 from webapp.common import formatting
 
+_UNITS = {"_mmhg": "mmHg", "_bpm": "a minute", "_db": "dB"}
+
 
 def summary_rows(run: Run) -> list[tuple[str, str]]:
     """Sorted, because PostgreSQL does not keep the order of keys. Absent faults are left out."""
@@ -24,6 +26,17 @@ def _figure(key: str, value: Any) -> tuple[str, str]:
         return name if key.endswith("duration_s") else f"{name} time", formatting.duration(value)
     if key.endswith("_share"):
         return words, formatting.percent(value)
+    for ending, unit in _UNITS.items():
+        if key.endswith(ending):
+            name = (
+                key.removesuffix(ending)
+                .replace("_", " ")
+                .capitalize()
+                .replace(" sd", " uncertainty")
+            )
+            return name.replace(
+                "Snr", "SNR"
+            ), formatting.NO_VALUE if value is None else f"{value:.0f} {unit}"
     if value is None:
         return words, formatting.NO_VALUE
     return words, f"{value:.3g}" if isinstance(value, float) else str(value)

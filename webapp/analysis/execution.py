@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from django.utils.module_loading import import_string
+
 from signal_engine.core.faults import Fault
 from signal_engine.core.recording import Recording, Role
 from signal_engine.core.results import Event, Progress, Result
@@ -15,6 +17,12 @@ from webapp.analysis.models import ChannelQuality, Run, Series
 from webapp.jobs.models import Job
 from webapp.recordings import models as recordings
 from webapp.recordings.stores import ensure_store
+
+# What saves a result's `details`. Named by path, since their app builds on this one.
+_DETAIL_SAVERS = {
+    "bp": "webapp.blood_pressure.hooks.deflations_save",
+    "pulse": "webapp.blood_pressure.hooks.pulse_checks_save",
+}
 
 
 def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
@@ -75,6 +83,8 @@ def _save(run: Run, result: Result) -> None:
         )
         for series in result.series
     )
+    if saver := _DETAIL_SAVERS.get(run.kind):
+        import_string(saver)(run, result)
 
 
 def _comment(event: Event) -> str:

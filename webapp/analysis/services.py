@@ -13,7 +13,7 @@ from webapp.analysis.model_registry import active_model
 from webapp.analysis.models import Run, StudyModel
 from webapp.audit.trail import write_transaction
 from webapp.jobs.models import JobStatus
-from webapp.jobs.services import job_enqueue
+from webapp.jobs.services import job_cancel, job_enqueue
 from webapp.recordings.models import Recording
 
 
@@ -49,6 +49,12 @@ def run_start(
         channel_units=[channel.unit for channel in recording.channels.all()],
         time_scale=recording.time_scale,
     )
+
+
+def runs_cancel(recording: Recording, kind: str) -> None:
+    for run in runs_newest_first(recording, kind):
+        if run.job.is_active:
+            job_cancel(run.job)
 
 
 def runs_newest_first(recording: Recording, kind: str | None = None) -> QuerySet[Run]:

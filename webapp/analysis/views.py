@@ -5,6 +5,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from signal_engine.blood_pressure.card import method_card
 from signal_engine.core.model import shipped_card
 from signal_engine.recovery import prior
 from signal_engine.registry import ANALYSES
@@ -104,5 +105,5 @@ def shipped_models(request: SignedInRequest) -> HttpResponse:
         for analysis in ANALYSES.values()
         for card in [*map(shipped_card, analysis.shipped_models)] or [analysis.model_card()]
     ]
-    cards.append(shipped_card(prior.MODEL_NAME))
+    cards += [method_card(is_in_ear=False), shipped_card(prior.MODEL_NAME)]
     return render(request, "analysis/models.html", {"cards": cards})

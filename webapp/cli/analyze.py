@@ -1,10 +1,11 @@
 """`auricle analyze`, with one subcommand for each entry of the registry."""
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import partial
 from math import isfinite
 from pathlib import Path
+from typing import Any
 
 from device_bridge.szcore import NOTHING_OBSERVED, szcore_table
 from signal_engine.core.errors import InputError
@@ -82,6 +83,7 @@ def _report(
     return {
         "events": [asdict(event) for event in result.events],
         "candidates": [asdict(event) for event in result.candidates],
+        "details": [_detail(each) for each in result.details],
         "summary": dict(result.summary),
         "series": {
             series.name: {
@@ -96,6 +98,12 @@ def _report(
         "parameters": parameters,
         "warnings": [*recording.warnings, *result.warnings],
     }
+
+
+def _detail(detail: Any) -> Report:
+    """Without what is only for plotting, which is left out of its `repr` too."""
+    values = ((each.name, getattr(detail, each.name)) for each in fields(detail) if each.repr)
+    return {name: x._asdict() if hasattr(x, "_asdict") else x for name, x in values}
 
 
 def _quality(channel: ChannelQuality) -> Report:
@@ -131,4 +139,13 @@ def _show(report: Report) -> None:
             for each in report["quality"]
         ),
     )
+    if details := report["details"]:
+        print_table(
+            [each.replace("_", " ").capitalize() for each in details[0]],
+            (map(_brief, each.values()) for each in details),
+        )
     print_table(["Summary", "Value"], report["summary"].items())
+
+
+def _brief(value: Any) -> object:
+    return "/".join(f"{each:.0f}" for each in value.values()) if isinstance(value, dict) else value

@@ -3,7 +3,6 @@
 import argparse
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
 from functools import partial
 
 import numpy as np
@@ -26,7 +25,7 @@ from signal_engine.seizures.evaluation import case_of, figures_of, scored_by
 from signal_engine.seizures.trees import shipped_trees
 from webapp.cli import marked_files
 from webapp.cli.models import model_help, open_model
-from webapp.cli.output import Commands, print_figures, print_table
+from webapp.cli.output import Commands, print_table, report_figures
 from webapp.cli.scored_files import shown_progress
 
 _SEARCHED_WINDOWS = 1000
@@ -50,11 +49,7 @@ def add_kinds(kinds: Commands) -> None:
 def _report(measure: _Measure, options: argparse.Namespace) -> int:
     if not (figures := list(measure(options))):
         raise InputError("The folder needs windows with the pattern and windows without.")
-    if options.json:
-        print(json.dumps({"figures": [asdict(each) for each in figures]}))
-    else:
-        print_figures(figures)
-        print("\nBaselines:", "; ".join(dict.fromkeys(each.baseline for each in figures)))
+    report_figures(figures, as_json=options.json)
     return 0
 
 

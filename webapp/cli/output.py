@@ -1,9 +1,11 @@
 """What the commands share: refusals and tables."""
 
 import argparse
+import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
@@ -57,6 +59,14 @@ def print_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None
 def print_figures(figures: Iterable[Figure]) -> None:
     rows = ([each.data, each.measure, each.value, each.baseline_value] for each in figures)
     print_table(["Data", "Measure", "Model", "Baseline"], rows)
+
+
+def report_figures(figures: Sequence[Figure], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"figures": [asdict(each) for each in figures]}))
+    else:
+        print_figures(figures)
+        print("\nBaselines:", "; ".join(dict.fromkeys(each.baseline for each in figures)))
 
 
 def _cell(value: object) -> str:

@@ -45,6 +45,7 @@ _DOMAIN_APPS = [
     "learning",
     "seizures",
     "pros",
+    "blood_pressure",
 ]
 INSTALLED_APPS = [
     "webapp.common",

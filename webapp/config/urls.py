@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 
 from webapp.accounts import api as accounts
 from webapp.analysis import api as analysis
+from webapp.blood_pressure import api as pressure
 from webapp.common.views import health
 from webapp.imports import api as imports
 from webapp.jobs import api as jobs
@@ -50,6 +51,14 @@ router.register("pros/profiles", pros.ProfileViewSet, "pros-profile")
 router.register("pros/trials", pros.TrialViewSet, "pros-trial")
 router.register("pros/trainings", pros.TrainingViewSet, "pros-training")
 router.register("pros/recoveries", pros.RecoveryViewSet, "pros-recovery")
+router.register("pressure/cuff-readings", pressure.CuffReadingViewSet, "cuff-reading")
+router.register("pressure/symptoms", pressure.SymptomViewSet, "symptom")
+router.register("pressure/measurements", pressure.MeasurementViewSet, "measurement")
+router.register("pressure/calibrations", pressure.CalibrationViewSet, "calibration")
+router.register("pressure/alerts", pressure.AlertViewSet, "pressure-alert")
+router.register("pressure/sessions", pressure.SessionViewSet, "pressure-session")
+router.register("pressure/studies", pressure.StudyViewSet, "pressure-study")
+router.register("pressure/recordings", pressure.RecordingViewSet, "pressure-recording")
 
 api_patterns = [
     path("auth/token/", accounts.TokenView.as_view(), name="token"),
@@ -76,4 +85,5 @@ urlpatterns = [
     path("", include("webapp.learning.urls")),
     path("", include("webapp.seizures.urls")),
     path("", include("webapp.pros.urls")),
+    path("", include("webapp.blood_pressure.urls")),
 ]

@@ -9,6 +9,9 @@ from django.urls import reverse
 
 from webapp.accounts.models import User
 from webapp.analysis.models import Run
+from webapp.blood_pressure.alerts import still_open
+from webapp.blood_pressure.kinds import WITH_READINGS
+from webapp.blood_pressure.models import Alert, CuffReading
 from webapp.common.formatting import day, duration
 from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import JobStatus
@@ -53,6 +56,7 @@ def scoped(
 
 def needing_attention(user: User, study: Study | None = None) -> list[Group]:
     groups = [
+        _alerts(scoped(user, Alert, study, Permission.COLLECT)),
         _to_score(scoped(user, Assignment, study) & queue_of(user)),
         _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
         _unfinished(scoped(user, Upload, study, Permission.COLLECT)),
@@ -68,6 +72,15 @@ def _group(
 ) -> Group:
     items = [Item(row.owning_study, *describe(row)) for row in rows[:_SHOWN_PER_GROUP]]
     return Group(title, action, rows.count(), items)
+
+
+def _alerts(alerts: QuerySet[Alert]) -> Group:
+    return _group(
+        "Blood-pressure alerts",
+        "Open",
+        still_open(alerts).order_by("-pk"),
+        lambda alert: (str(alert.session), alert.message, alert.session.get_absolute_url()),
+    )
 
 
 def _to_score(queue: QuerySet[Assignment]) -> Group:
@@ -148,15 +161,20 @@ def _due(sessions: QuerySet[Session], studies: QuerySet[Study]) -> Group:
     for study in studies:
         by_now |= Q(subject__study=study, date__lte=study.today())
     recorded = Recording.objects.filter(session=OuterRef("pk"), set_aside_reason="")
+    read = CuffReading.objects.filter(session=OuterRef("pk"), excluded_reason="")
     return _group(
         "Sessions due, with no recording",
         "Upload",
-        sessions.filter(by_now, ~Exists(recorded), is_cancelled=False).order_by("date", "pk"),
+        sessions.filter(by_now, ~Exists(recorded), ~Exists(read), is_cancelled=False).order_by(
+            "date", "pk"
+        ),
         lambda session: (
             str(session),
             "Today."
             if session.date == session.owning_study.today()
             else f"Due {day(session.date)}.",
-            reverse("imports:upload", args=[session.pk]),
+            session.get_absolute_url()
+            if session.protocol in WITH_READINGS
+            else reverse("imports:upload", args=[session.pk]),
         ),
     )

@@ -29,15 +29,15 @@ class ApiClient:
         return next(found, None) or self.send("POST", path, **parent, **fields)
 
     def upload(self, session_id: int, file: Path) -> Any:
+        return self.send_file("recordings/", file.name, file.read_bytes(), session=session_id)
+
+    def send_file(self, path: str, name: str, content: bytes, **fields: object) -> Any:
         boundary = secrets.token_hex(16)
         part = f"--{boundary}\r\nContent-Disposition: form-data; name="
-        head = (
-            f'{part}"session"\r\n\r\n{session_id}\r\n{part}"file"; filename="{file.name}"\r\n\r\n'
-        )
-        body = head.encode() + file.read_bytes() + f"\r\n--{boundary}--\r\n".encode()
-        return self._request(
-            "POST", "recordings/", body, f"multipart/form-data; boundary={boundary}"
-        )
+        head = "".join(f'{part}"{key}"\r\n\r\n{value}\r\n' for key, value in fields.items())
+        head += f'{part}"file"; filename="{name}"\r\n\r\n'
+        body = head.encode() + content + f"\r\n--{boundary}--\r\n".encode()
+        return self._request("POST", path, body, f"multipart/form-data; boundary={boundary}")
 
     def _request(self, method: str, path: str, body: bytes, content_type: str) -> Any:
         connection = HTTPConnection(self._server, timeout=120)

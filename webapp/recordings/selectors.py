@@ -12,6 +12,7 @@ from webapp.audit.trail import record
 from webapp.recordings.models import Recording
 from webapp.recordings.originals import original_path
 from webapp.studies.access import is_blinded_to_file
+from webapp.studies.models import InStudy
 
 
 class UploadedFile(Protocol):
@@ -43,13 +44,16 @@ def original_download(recording: Recording, user: User) -> FileResponse:
             "You are blinded to this recording, and its file may hold a scoring. "
             "You can download it once the review is final."
         )
-    path = original_path(recording.sha256)
-    if not path.is_file():
+    return file_download(recording, recording.sha256, recording.file_name)
+
+
+def file_download(owner: InStudy, sha256: str, file_name: str) -> FileResponse:
+    if not (path := original_path(sha256)).is_file():
         raise Http404("The original file is missing from the data folder.")
-    record(Action.DOWNLOADED, recording)
+    record(Action.DOWNLOADED, owner)
     return FileResponse(
         path.open("rb"),
         as_attachment=True,
-        filename=recording.file_name,
+        filename=file_name,
         content_type="application/octet-stream",
     )

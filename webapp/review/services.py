@@ -61,6 +61,8 @@ def review_start(
 ) -> Review:
     recording.refresh_from_db()
     _check_team(mode, scorers, verifier, adjudicator)
+    if not recording.session.protocol_entry.is_scored:
+        raise ValidationError(f"Recording {recording.pk} is reviewed from its session's page.")
     if recording.set_aside_reason:
         raise ValidationError(f"Recording {recording.pk} is set aside.")
     if recording.confirmed_at is None:

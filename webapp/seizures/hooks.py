@@ -6,8 +6,7 @@ from signal_engine.core.recording import Role
 from signal_engine.seizures.detector import ROLES
 from webapp.accounts.models import User
 from webapp.analysis.model_registry import SEIZURE_DETECTOR
-from webapp.analysis.services import run_start, runs_newest_first
-from webapp.jobs.services import job_cancel
+from webapp.analysis.services import run_start, runs_cancel, runs_newest_first
 from webapp.recordings.models import Recording
 
 
@@ -21,9 +20,7 @@ def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) ->
 
 
 def recording_release(recording: Recording) -> None:
-    for run in runs_newest_first(recording, SEIZURE_DETECTOR):
-        if run.job.is_active:
-            job_cancel(run.job)
+    runs_cancel(recording, SEIZURE_DETECTOR)
 
 
 def nothing_to_follow(recording: Recording) -> None:

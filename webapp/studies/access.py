@@ -34,6 +34,7 @@ class Permission(Enum):
     ASSIGN = "assign recordings for review"
     SCORE = "score recordings"
     ADJUDICATE = "adjudicate or reopen scorings"
+    REVIEW_PRESSURES = "review blood-pressure measurements or calibrate"
     SAVE_MONTAGES = "save montages"
     MANAGE = "change the study, its team or its models"
     READ_AUDIT = "read the audit trail"
@@ -42,7 +43,7 @@ class Permission(Enum):
 
 _VIEWING = {Permission.READ, Permission.SAVE_MONTAGES}
 _WORKING = _VIEWING | {Permission.COLLECT, Permission.ANALYSE, Permission.ASSIGN}
-_DECIDING = _WORKING | {Permission.SCORE, Permission.ADJUDICATE}
+_DECIDING = _WORKING | {Permission.SCORE, Permission.ADJUDICATE, Permission.REVIEW_PRESSURES}
 _BY_ROLE: dict[str, set[Permission]] = {
     StudyRole.COORDINATOR: _WORKING,
     StudyRole.SCORER: _VIEWING | {Permission.SCORE},

@@ -9,7 +9,8 @@ class Protocol:
 
     `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording, and
     `epoch_origin` the time in it from which scorers' epochs count. Reviews are of the `analysis`;
-    a scorer with proposals starts on `triage_url_name` if there is one.
+    a scorer with proposals starts on `triage_url_name` if there is one. Recordings go to scorers
+    only if the protocol `is_scored`.
     """
 
     title: str
@@ -23,6 +24,25 @@ class Protocol:
     epoch_origin: str
     analysis: str
     triage_url_name: str = ""
+    is_scored: bool = True
+
+
+def _of_pressure(
+    title: str, short_title: str, page: str = "session", analysis: str = "bp"
+) -> Protocol:
+    return Protocol(
+        title=title,
+        short_title=short_title,
+        session_url_name=f"pressure:{page}",
+        on_recording_confirmed="webapp.blood_pressure.hooks.recording_adopt",
+        on_recording_set_aside="webapp.blood_pressure.hooks.recording_release",
+        on_recording_moved="webapp.blood_pressure.hooks.recording_follow",
+        on_recording_retimed="webapp.blood_pressure.hooks.recording_follow",
+        recording_marks="webapp.blood_pressure.hooks.cuff_marks",
+        epoch_origin="",
+        analysis=analysis,
+        is_scored=False,
+    )
 
 
 PROTOCOLS = {
@@ -50,6 +70,13 @@ PROTOCOLS = {
         epoch_origin="webapp.seizures.hooks.epoch_origin_s",
         analysis="seizures",
         triage_url_name="seizures:triage",
+    ),
+    "pressure": _of_pressure("Blood pressure: single or repeated readings", "Blood pressure"),
+    "dialysis": _of_pressure("Blood pressure during dialysis", "Dialysis"),
+    "ambulatory": _of_pressure("Ambulatory blood pressure", "Ambulatory BP"),
+    "validation": _of_pressure("Validation of a blood-pressure device", "Validation"),
+    "placement": _of_pressure(
+        "Placement of a pulse sensor", "Placement", "placement_session", "pulse"
     ),
 }
 

@@ -20,6 +20,7 @@ from webapp.review.forms import AssignForm, HandOverForm, NewScorerForm
 from webapp.review.models import Assignment, AssignmentStatus, Duty, Review, ReviewStatus
 from webapp.studies.access import Access, Permission, fetch, unhidden
 from webapp.studies.models import Study
+from webapp.studies.protocols import PROTOCOLS
 
 _RECORDINGS_OFFERED = 200
 _WITH_PEOPLE = Prefetch("assignments", Assignment.objects.select_related("user"))
@@ -68,7 +69,10 @@ def review_list(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def _assignable(study: Study) -> QuerySet[Recording]:
     recordings = Recording.objects.filter(session__subject__study=study).exclude(confirmed_at=None)
-    return recordings.exclude(reviews__status=ReviewStatus.OPEN)
+    scored = [key for key, protocol in PROTOCOLS.items() if protocol.is_scored]
+    return recordings.filter(session__protocol__in=scored).exclude(
+        reviews__status=ReviewStatus.OPEN
+    )
 
 
 def _unassigned(study: Study) -> QuerySet[Recording]:

@@ -1,0 +1,1 @@
+"""Blood pressure: protocols, readings and their review, alerts, calibration and validation."""

@@ -1,0 +1,148 @@
+"""Readings from a table: looked at first, then saved all together or not at all."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+
+from device_bridge.pressure_tables import TableReading, read_pressure_table
+from device_bridge.questions import Answers
+from device_bridge.tables.messages import one_line
+from signal_engine.core.errors import InputError
+from webapp.accounts.models import User
+from webapp.audit.actor import because
+from webapp.audit.trail import write_transaction
+from webapp.blood_pressure.alerts import alerts_follow
+from webapp.blood_pressure.models import CuffImport, CuffReading, Plan
+from webapp.common.formatting import day
+from webapp.recordings.originals import keep_original
+from webapp.studies.models import Session
+
+LARGEST_BYTES = 2**20
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`readings` are not saved yet."""
+
+    readings: list[CuffReading]
+    notes: list[str]
+
+
+@contextmanager
+def _as_file(content: bytes) -> Iterator[Path]:
+    if len(content) > LARGEST_BYTES:
+        raise InputError("The file is larger than 1 MB. Save only this subject's readings as CSV.")
+    with tempfile.TemporaryDirectory(dir=settings.HOME.incoming) as folder:
+        (path := Path(folder) / "readings.csv").write_bytes(content)
+        yield path
+
+
+def import_preview(
+    session: Session, content: bytes, answers: Answers, *, is_under_test: bool = False
+) -> Preview:
+    """Raises a `QuestionError` for what the table leaves open."""
+    with _as_file(content) as path:
+        rows, notes = read_pressure_table(
+            path, answers, subject=session.subject.code, day=datetime.combine(session.date, time())
+        )
+    there = Counter(
+        map(
+            _identity, session.cuff_readings.filter(Q(source=None) | Q(source__withdrawn_reason=""))
+        )
+    )
+    readings = []
+    for row, taken_at in zip(rows, _moments(rows, Plan.of(session)), strict=True):
+        values = {
+            x: getattr(row, x)
+            for x in ("systolic_mmhg", "diastolic_mmhg", "mean_mmhg", "pulse_bpm", "is_asleep")
+        }
+        reading = CuffReading(
+            session=session, taken_at=taken_at, is_under_test=is_under_test, **values
+        )
+        try:
+            reading.clean()
+        except ValidationError as refusal:
+            raise InputError(f"Line {row.line}: {refusal.messages[0]}") from refusal
+        if there[_identity(reading)]:
+            there[_identity(reading)] -= 1
+        else:
+            readings.append(reading)
+    if not readings:
+        raise InputError("The session has all of these readings already.")
+    if repeated := len(rows) - len(readings):
+        notes.append(f"{repeated} that the session has already were left out.")
+    if away := sum(not -1 <= (each.moment.date() - session.date).days <= 2 for each in rows):
+        notes.append(
+            f"{away} of {len(rows)} readings are not from around {day(session.date)}, the "
+            "session's date."
+        )
+    return Preview(sorted(readings, key=lambda each: each.taken_at), notes)
+
+
+def _identity(reading: CuffReading) -> tuple[object, ...]:
+    minute = reading.taken_at.timestamp() // 60
+    return minute, reading.systolic_mmhg, reading.diastolic_mmhg, reading.is_under_test
+
+
+def _moments(rows: list[TableReading], plan: Plan) -> Iterator[datetime]:
+    """In the study's zone unless they state one.
+
+    An hour that the clock repeats is told by order.
+    """
+    last = None
+    for row in rows:
+        if not 1900 <= row.moment.year <= 2200:
+            raise InputError(f"Line {row.line}: the date must be between 1900 and 2200.")
+        first, second = (
+            row.moment.replace(tzinfo=row.moment.tzinfo or plan.zone, fold=x).astimezone(UTC)
+            for x in (0, 1)
+        )
+        is_repeat = (
+            last
+            and first < second
+            and first <= last
+            and last - first < timedelta(hours=2)
+            and rows[0].moment < rows[-1].moment
+        )
+        yield (last := second if is_repeat else first)
+
+
+@write_transaction()
+def import_save(
+    session: Session,
+    content: bytes,
+    answers: Answers,
+    *,
+    user: User,
+    file_name: str,
+    is_under_test: bool = False,
+) -> CuffImport:
+    """Implausible readings come in as questioned."""
+    preview = import_preview(session, content, answers, is_under_test=is_under_test)
+    with _as_file(content) as path:
+        sha256 = keep_original(path)
+    source = CuffImport(session=session, created_by=user).store(
+        file_name=one_line(file_name, 255) or "readings.csv", sha256=sha256, notes=preview.notes
+    )
+    for reading in preview.readings:
+        reading.source = source
+        reading.save()
+    alerts_follow(session)
+    return source
+
+
+@write_transaction()
+def import_withdraw(source: CuffImport, *, reason: str) -> None:
+    with because(reason):
+        source.store(withdrawn_reason=reason)
+        for reading in source.readings.filter(excluded_reason=""):
+            reading.store(excluded_reason=reason)
+    alerts_follow(source.session)
