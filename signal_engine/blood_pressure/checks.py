@@ -14,7 +14,7 @@ _SHORTEST_RUN = 5
 _MOST_IRREGULARITY = 0.14  # the median change from one interval to the next, over the period
 _MOST_OFF_TIME = 0.3
 _LEAST_CLEAN_SHARE = 0.6
-_LEAST_BEATS_OVER_HALF = 7
+_LEAST_BEATS_OVER_HALF = 8
 _MOST_MISFIT = 0.19  # of the peak
 _MOST_SD_MMHG = 15
 

@@ -14,6 +14,7 @@ SIGNED_IN = MEMBERS | {"outsider"}
 SITE_ADMIN = {"outsider"}
 
 DIARY = {"date": "2026-03-02", "time": "09:00", "within_min": 5, "reporter": "staff"}
+CUFF = {"systolic_mmhg": 120, "diastolic_mmhg": 80}
 PROFILE = {"name": "N", "settings": PROFILES["seizures"].to_dict()}
 
 
@@ -302,6 +303,68 @@ CALLS = [
     *page("api:pros-trial-file", WORKING, "pros_trial"),
     *resource("pros-training", ADMIN, "pros_training", None, study="@study", pattern="chew"),
     Call("api:job-cancel", "post", ADMIN, "pros_training_job"),
+    *page("pressure:session", MEMBERS, "paired"),
+    *page("pressure:readings_csv", MEMBERS, "paired"),
+    *page("pressure:bedside", MEMBERS, "paired"),
+    Call("pressure:bedside", "post", WORKING, "paired", CUFF),
+    Call("pressure:start", "post", WORKING, "paired"),
+    *form("pressure:plan_edit", WORKING, "paired", count=2, interval_min=1),
+    *form("pressure:acknowledge", WORKING, "paired", alerts="@alert", action="Seen"),
+    *form("pressure:import", WORKING, "paired"),
+    *form("pressure:import_withdraw", WORKING, "table", reason="Wrong"),
+    *page("pressure:import_original", SEE_IDENTITIES, "table"),
+    *form("pressure:cuff_edit", WORKING, "cuff", taken_at="2026-03-02T09:00", reason="R", **CUFF),
+    *form(
+        "pressure:symptom_edit",
+        WORKING,
+        "symptom",
+        noted_at="2026-03-02T09:00",
+        notes="M",
+        reason="R",
+    ),
+    *page("pressure:measurement", MEMBERS, "deflation"),
+    Call("pressure:measurement", "post", DECIDING, "deflation", {"verdict": "accepted"}),
+    *page("pressure:subject", MEMBERS, "subject"),
+    *page("pressure:overview", MEMBERS, "study"),
+    *form("pressure:rules_edit", ADMIN, "study"),
+    *page("pressure:validation", MEMBERS, "study"),
+    *form("pressure:calibration_create", DECIDING, "study"),
+    *page("pressure:calibration", MEMBERS, "calibration"),
+    *form("pressure:calibration_withdraw", DECIDING, "calibration", reason="Wrong"),
+    *page("pressure:placement", MEMBERS, "study"),
+    *page("pressure:placement_session", MEMBERS, "placement"),
+    *form("pressure:places_edit", WORKING, "placed", place_0="Canal"),
+    *resource(
+        "cuff-reading", WORKING, "cuff", {"pulse_bpm": 60, "reason": "R"}, session="@paired", **CUFF
+    ),
+    *resource(
+        "symptom", WORKING, "symptom", {"notes": "M", "reason": "R"}, session="@paired", notes="N"
+    ),
+    *resource("measurement", DECIDING, "deflation", None),
+    Call("api:measurement-decide", "post", DECIDING, "deflation", {"verdict": "accepted"}),
+    *resource(
+        "calibration",
+        DECIDING,
+        "calibration",
+        None,
+        study="@study",
+        device="D",
+        deflations="@deflations",
+        reason="R",
+    ),
+    Call("api:calibration-withdraw", "post", DECIDING, "calibration", {"reason": "Wrong"}),
+    *resource("pressure-alert", WORKING, "alert", None),
+    Call("api:pressure-alert-acknowledge", "post", WORKING, "alert", {"action": "Seen"}),
+    *page("api:pressure-session-detail", MEMBERS, "paired"),
+    Call("api:pressure-session-plan", "patch", WORKING, "paired", {"count": 2}),
+    Call("api:pressure-session-table", "post", WORKING, "paired", {"file": "@table_file"}),
+    *page("api:pressure-study-rules", MEMBERS, "study"),
+    Call("api:pressure-study-rules", "patch", ADMIN, "study", {"guideline": "aha_2017"}),
+    *page("api:pressure-study-validation", MEMBERS, "study"),
+    *page("api:pressure-study-placement", MEMBERS, "study"),
+    Call(
+        "api:pressure-recording-places", "post", WORKING, "placed", {"places": {"PPG ear": "Canal"}}
+    ),
 ]
 
 # These need no sign-in; test_accounts.py and test_api.py cover them.

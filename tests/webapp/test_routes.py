@@ -1,15 +1,19 @@
 """Every route and method, as each role, as an outsider and as nobody."""
 
 import shutil
+from types import SimpleNamespace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.monitoring import monitoring, monitoring_file, pros_file
+from tests.pressures import deflation, deflations_file
 from tests.recordings import scoring_file, trial_file
 from tests.webapp.learning_steps import kept_model
+from tests.webapp.pressure_steps import visit
 from tests.webapp.reviewing import event, part, start, submit
 from tests.webapp.route_table import CALLS, DIARY, OPEN_ROUTES, PROFILE, SIGNED_IN
 from webapp.accounts.services import token_issue
@@ -17,6 +21,9 @@ from webapp.analysis.model_registry import model_activate
 from webapp.analysis.models import Label
 from webapp.analysis.services import run_start
 from webapp.audit.models import AuditEntry
+from webapp.blood_pressure.calibrating import calibration_fit
+from webapp.blood_pressure.importing import import_save
+from webapp.blood_pressure.models import Deflation, Symptom
 from webapp.imports.models import Upload
 from webapp.imports.profiles import profile_keep
 from webapp.imports.uploads import upload_begin
@@ -72,9 +79,33 @@ def seizure_rows(lab, monitored, tmp_path):
     }
 
 
+def pressure_rows(lab, tmp_path):
+    paired, placement = visit(lab, "validation", device="D"), visit(lab, "placement")
+    lab.scored(deflations_file(tmp_path / "p.edf", *[deflation()] * 3), paired)
+    rows = "".join(f"9:0{2 * at}:30,190,80\n" for at in range(3))
+    user = lab.users["admin"]
+    table = import_save(paired, f"time,sys,dia\n{rows}".encode(), {}, user=user, file_name="t")
+    keys = list(Deflation.objects.values_list("pk", flat=True))
+    return {
+        "paired": paired,
+        "placement": placement,
+        "placed": lab.scored(deflations_file(tmp_path / "q.edf", deflation()), placement),
+        "table": table,
+        "cuff": table.readings.first(),
+        "symptom": Symptom(session=paired).store(notes="N"),
+        "deflation": Deflation.objects.first(),
+        "deflations": SimpleNamespace(pk=keys),
+        "calibration": calibration_fit(
+            study=lab.study, user=user, deflations=keys, reason="R", device="D"
+        ),
+        "alert": paired.pressure_alerts.first(),
+    }
+
+
 @pytest.fixture
 def rows(lab, edf, monitored):
     recording = lab.scored(edf)
+    for_pressure = pressure_rows(lab, edf.parent)
     for_seizures = seizure_rows(lab, monitored, edf.parent)
     user = lab.users["coordinator"]
     identity_enter(subject=lab.subject, user=user, full_name="N")
@@ -103,6 +134,7 @@ def rows(lab, edf, monitored):
     row |= {"high_pass_hz": None, "low_pass_hz": None, "per_mm": None}
     return {
         **for_seizures,
+        **for_pressure,
         "protocol": MwtProtocol(study=lab.study).store(),
         "logged": (logged := LoggedTrial(session=lab.session).store(number=1)),
         "note": LoggedMark(trial=logged).store(note="N"),
@@ -144,6 +176,7 @@ def send(client, call, rows, edf):
     shutil.copy(edf.with_name("scoring.edf"), rows["asking"].path)
     with edf.open("rb") as file, transaction.atomic():
         values = {f"@{name}": row.pk for name, row in rows.items()} | {"@file": file}
+        values["@table_file"] = SimpleUploadedFile("t.csv", b"time,sys,dia\n10:00,120,80")
         data = {name: values.get(str(value), value) for name, value in call.data.items()}
         is_json = call.name.startswith("api:") and call.method != "get" and "file" not in data
         options = {"content_type": "application/json"} if is_json else {}

@@ -67,7 +67,9 @@ def test_results_are_automatic_until_a_review_decides_and_classifies(lab, monito
     assert not final_sets(lab.study).exists()  # it teaches no sleep scorer
 
 
-def test_candidates_are_proposed_but_not_counted(lab, recording):
+def test_candidates_are_proposed_but_not_counted(lab, monitored, tmp_path):
+    faint = monitoring_file(tmp_path / "a.edf", events=((40, 30, "ictl"), (110, 8, "ictl", 0.4)))
+    recording = lab.scored(faint, monitored)
     fields = {"recording": recording.pk, "kind": "seizures", "parameters": {"threshold": 0.99}}
     post(lab.client("admin"), "/api/v1/runs/", **fields)
     lab.work()

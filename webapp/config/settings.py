@@ -191,6 +191,8 @@ SPECTACULAR_SETTINGS = {
         "Origin": "webapp.analysis.models.Origin",
         "SleepRule": "webapp.mwt.models.SLEEP_RULE_CHOICES",
         "AnalysisKind": "webapp.analysis.models.analysis_choices",
+        "PressureMethod": "webapp.blood_pressure.models.Method",
+        "PressureVerdict": "webapp.blood_pressure.models.Verdict",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }
