@@ -14,7 +14,7 @@ _ROLE_BY_LABEL = (
     (Role.EMG, r"emg|chin|submental|\b(leg|tib)"),
     (Role.ECG, r"ecg|ekg"),
     (Role.EDA, r"\b(eda|gsr)|skin cond"),
-    (Role.PPG, r"ppg|pleth|\bbvp"),
+    (Role.PPG, r"ppg|pleth|\bbvp|^(ir|infrared)$"),
     (Role.ACCELERATION, r"\bacc"),
     (Role.PRESSURE, r"^pressure|cuff|balloon|\babp\b"),
     (Role.MIXED, r"exg|mixed|\bbte|biopot"),

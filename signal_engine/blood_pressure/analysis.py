@@ -12,6 +12,7 @@ from signal_engine.blood_pressure.deflations import find_deflations
 from signal_engine.blood_pressure.measuring import measure_deflation
 from signal_engine.blood_pressure.reading import Pressures, Reading
 from signal_engine.blood_pressure.sources import Sources
+from signal_engine.clinical.pressure_categories import doubt, whole
 from signal_engine.core.recording import Recording
 from signal_engine.core.results import Event, Progress, Result, ignore_progress, part_of
 from signal_engine.quality.reporting import UNSCORABLE
@@ -24,6 +25,7 @@ UNCALIBRATED = (
     "are calibrated against a cuff."
 )
 
+_FAST_MMHG_PER_BEAT = 5  # twice what is recommended
 _NO_DEFLATION = "No deflation was found. Check that the pump inflates, and the pressure's unit."
 
 
@@ -81,5 +83,15 @@ def _warnings(readings: Sequence[Reading]) -> Iterator[str]:
         yield f"No reading{share}: {refusal}. {refusal.advice}"
     if any(each.is_in_ear and each.pressures for each in readings):
         yield UNCALIBRATED
+    for each in readings:
+        if (
+            each.pressures
+            and not each.is_in_ear
+            and (cause := doubt(whole(each.pressures[0]), whole(each.pressures[1]), None))
+        ):
+            yield f"{cause} Check it, and the pressure's unit."
+            break
+    if any(x.pressures and x.fall_mmhg_per_beat > _FAST_MMHG_PER_BEAT for x in readings):
+        yield "The deflation was fast, so the reading rests on few beats. Let down more slowly."
     if any(x.pressures and x.top_mmhg and x.top_mmhg < x.pressures.systolic for x in readings):
         yield "The pressure did not reach systolic, which is extrapolated and so less certain."

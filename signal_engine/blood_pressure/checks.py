@@ -8,15 +8,18 @@ from signal_engine.blood_pressure.deflations import Deflation
 from signal_engine.blood_pressure.envelope import Fit, smoothed
 from signal_engine.blood_pressure.pulses import RATE_HZ, Signal, lopsidedness
 from signal_engine.blood_pressure.reading import Refusal
+from signal_engine.clinical.pressure_categories import impossibility
 
 _FEWEST_BEATS = 8
 _SHORTEST_RUN = 5
+_FEWEST_STEPS = 1.5
 _MOST_IRREGULARITY = 0.14  # the median change from one interval to the next, over the period
 _MOST_OFF_TIME = 0.3
 _LEAST_CLEAN_SHARE = 0.6
-_LEAST_BEATS_OVER_HALF = 8
+_LEAST_BEATS_OVER_HALF = 7
 _MOST_MISFIT = 0.19  # of the peak
 _MOST_SD_MMHG = 15
+_STEP_RATIO, _STEP_WITHIN_MMHG = 0.62, 13
 
 
 def refuse_deflation(deflation: Deflation, *, is_in_ear: bool) -> Refusal | None:
@@ -30,8 +33,12 @@ def refuse_deflation(deflation: Deflation, *, is_in_ear: bool) -> Refusal | None
     return _cut_short(deflation, is_in_ear=is_in_ear)
 
 
-def refuse_pulse(beats: Beats, wave: Signal, deflation: Deflation) -> Refusal | None:
-    """Before any fit."""
+def refuse_pulse(
+    beats: Beats, wave: Signal, deflation: Deflation, resolution: float
+) -> Refusal | None:
+    """Before any fit. A ramp that is read in coarse steps has waves of one step's height."""
+    if np.ptp(wave[RATE_HZ:-RATE_HZ]) <= _FEWEST_STEPS * resolution:
+        return Refusal.NO_PULSE
     is_shapely = beats.is_shapely
     runs, _ = scipy.ndimage.label(is_shapely)
     has_pulse = is_shapely.sum() >= _FEWEST_BEATS and np.bincount(runs)[1:].max() >= _SHORTEST_RUN
@@ -66,6 +73,8 @@ def refuse_fit(beats: Beats, fit: Fit, deflation: Deflation, *, is_in_ear: bool)
     if core_s and beats.intervals_s[is_core & is_clean].sum() < _LEAST_CLEAN_SHARE * core_s:
         is_lost = beats.intervals_s[is_core & ~beats.is_recorded].sum() > 0.2 * core_s
         return Refusal.SIGNAL_LOST if is_lost else Refusal.MOTION
+    if is_in_ear and _steps_down(beats):
+        return Refusal.SLIPPED
     misfit = amplitudes / smoothed(pressures, amplitudes).max() - np.interp(
         pressures, fit.curve_mmhg, fit.curve
     )
@@ -78,6 +87,8 @@ def refuse_fit(beats: Beats, fit: Fit, deflation: Deflation, *, is_in_ear: bool)
     step_mmhg = np.median(-np.diff(beats.pressures_mmhg)[is_core[1:] | is_core[:-1]])
     if np.ptp(fit.curve_mmhg[fit.curve > fit.curve.max() / 2]) < _LEAST_BEATS_OVER_HALF * step_mmhg:
         return Refusal.TOO_FAST
+    if not is_in_ear and impossibility(value.systolic, value.diastolic, None):
+        return Refusal.IMPOSSIBLE
     if max(fit.sd) > _MOST_SD_MMHG:
         return Refusal.TOO_LITTLE_PRESSURE if pressures.max() < value.systolic else Refusal.MOTION
     return None
@@ -118,5 +129,18 @@ def _collapses(beats: Beats, deflation: Deflation) -> bool:
             and is_early
             and (not len(later) or np.percentile(later, 90) < 0.25 * size)
         ):
+            return True
+    return False
+
+
+def _steps_down(beats: Beats) -> bool:
+    """Whether a strong pulse shrinks at once, as no artery makes it: the sensor lost its seat."""
+    pressures, sizes = beats.pressures_mmhg[beats.is_clean], beats.amplitudes[beats.is_clean]
+    for at in range(3, len(sizes) - 4):
+        before, after = np.median(sizes[at - 3 : at]), sizes[at + 1 : at + 4].max()
+        is_sudden = sizes[at + 1] < _STEP_RATIO * sizes[at - 1] and after < _STEP_RATIO * before
+        is_close = pressures[at - 1] - pressures[at + 1] < _STEP_WITHIN_MMHG
+        stays = np.percentile(sizes[at + 1 :], 95) < 0.7 * before
+        if is_sudden and is_close and stays and before > 0.75 * np.percentile(sizes, 90):
             return True
     return False

@@ -17,6 +17,7 @@ _LEAST_RISE_MMHG = 25
 _LEAST_FALL_MMHG = 20
 _LONGEST_S = 300
 _LONGEST_BRIDGED_S = 5
+_JOLT_S = 2
 _SETTLING_S = 0.6
 _RELEASE_MMHG_PER_S = 9
 _LOWEST_MMHG = 15
@@ -51,6 +52,7 @@ def find_deflations(
     labels, _ = scipy.ndimage.label(np.isfinite(pressure))
     for (part,) in scipy.ndimage.find_objects(labels):
         own = scipy.ndimage.median_filter(pressure[part], _RATE_HZ + 1, mode="nearest")
+        own = _without_jolts(own)
         for top, bottom in _falls(own):
             found.append(_trimmed(own[top : bottom + 1][: _LONGEST_S * _RATE_HZ], part.start + top))
     return found
@@ -67,6 +69,13 @@ def _slow_pressure(channel: Channel, progress: Progress) -> Signal:
         values[own], is_known[own] = (each[block.inside(_RATE_HZ)] for each in read)
     is_kept = scipy.ndimage.binary_closing(is_known, np.ones(_LONGEST_BRIDGED_S * _RATE_HZ))
     return np.where(is_kept | is_known, values, np.nan)
+
+
+def _without_jolts(pressure: Signal) -> Signal:
+    """A knock on the tube is no new inflation."""
+    usual = scipy.ndimage.median_filter(pressure, _JOLT_S * 2 * _RATE_HZ + 1, mode="nearest")
+    is_jolt = np.abs(pressure - usual) > _LEAST_RISE_MMHG
+    return np.where(scipy.ndimage.binary_dilation(is_jolt, iterations=3), usual, pressure)
 
 
 def _falls(pressure: Signal) -> Iterator[tuple[int, int]]:

@@ -36,7 +36,7 @@ def measure_deflation(
     refusal = checks.refuse_deflation(deflation, is_in_ear=is_in_ear)
     if not refusal and is_known.mean() < _LEAST_RECORDED:
         refusal = Refusal.SIGNAL_LOST
-    refusal = refusal or checks.refuse_pulse(beats, wave, deflation)
+    refusal = refusal or checks.refuse_pulse(beats, wave, deflation, sources.resolution(span))
     fit = None
     if not refusal:
         fit = fit_envelope(beats.pressures_mmhg[beats.is_clean], beats.amplitudes[beats.is_clean])

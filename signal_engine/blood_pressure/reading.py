@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from signal_engine.core.recording import Span
@@ -27,6 +29,7 @@ class Refusal(StrEnum):
     ENDED_EARLY = "ended too early"
     HELD = "no deflation"
     SIGNAL_LOST = "signal lost"
+    IMPOSSIBLE = "impossible values"
 
     @property
     def advice(self) -> str:
@@ -37,7 +40,7 @@ _ADVICE = {
     Refusal.NO_PULSE: "Clean the sensor and seat it, or the cuff, against the skin. Then repeat.",
     Refusal.MOTION: "Repeat while the subject keeps still, and neither talks nor chews.",
     Refusal.SLIPPED: "Dry the ear, seat the balloon behind the tragus, and repeat.",
-    Refusal.TOO_LITTLE_PRESSURE: "It did not pass the mean pressure. Inflate further, and repeat.",
+    Refusal.TOO_LITTLE_PRESSURE: "It was not well over the mean. Inflate further, and repeat.",
     Refusal.TOO_FAST: (
         "Too few beats were caught. Check for a leak, and let down 2 to 3 mmHg a second."
     ),
@@ -45,6 +48,7 @@ _ADVICE = {
     Refusal.ENDED_EARLY: (
         "It stopped above the diastolic pressure. Check the fit, and let it run to the end."
     ),
+    Refusal.IMPOSSIBLE: "No person has these pressures. Check the channel's unit and gain.",
     Refusal.HELD: "The pressure was held and not let down. Check the valve, and repeat.",
     Refusal.SIGNAL_LOST: (
         "Samples are missing, or the sensor is at its limit. Check it and its link, and repeat."
@@ -86,3 +90,7 @@ class Reading(Span):
     beta: float | None = None
     pulse_bpm: float | None = None
     top_mmhg: float | None = None
+
+    @property
+    def fall_mmhg_per_beat(self) -> float:
+        return median([a[1] - b[1] for a, b in pairwise(self.trace.beats)] or [0.0])

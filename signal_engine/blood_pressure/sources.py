@@ -25,7 +25,7 @@ _MMHG_PER_UNIT = {
     "psi": 51.7149,
     "cmh2o": 0.735559,
 }
-_ARTERIAL = re.compile(r"\b(a?bp|art|ibp)\b|arter", re.IGNORECASE)
+_ARTERIAL = re.compile(r"^(?!.*(cuff|balloon)).*(\b(a?bp|art|ibp)\b|arter)", re.IGNORECASE)
 _BALLOON = re.compile(r"balloon|\bear\b", re.IGNORECASE)
 
 
@@ -58,7 +58,11 @@ class Sources:
         if not unit:
             warnings.append(f"{pressure.label} has no unit, so mmHg was assumed.")
         # Beside an arm cuff a PPG is on a finger, where it has no envelope with a peak.
-        lights = [] if "cuff" in pressure.label.lower() else lights
+        if lights and "cuff" in pressure.label.lower() and not _BALLOON.search(_words(pressure)):
+            warnings.append(
+                f"{lights[0].label} was not read: beside a cuff it is taken to be on a finger."
+            )
+            lights = []
         pulse = lights[0] if lights else pressure
         if pulse.rate_hz < LOWEST_RATE_HZ:
             raise InputError(
@@ -85,7 +89,15 @@ class Sources:
         if self.pulse is self.pressure:
             return pressure, pressure, is_known
         light, is_lit = read_evenly(self.pulse, span, RATE_HZ)
+        # Beside a PPG the pressure is often written less often, and it changes slowly.
+        is_known = is_known | scipy.ndimage.binary_closing(is_known, np.ones(RATE_HZ))
         return upright(light), pressure, is_known & is_lit & ~_is_clipped(light)
+
+    def resolution(self, span: Span) -> float:
+        """The smallest step between the pulse's samples, in the unit that `read` gives it."""
+        own, _ = read_evenly(self.pulse, span, self.pulse.rate_hz)
+        step = np.diff(np.unique(own)).min(initial=np.inf)
+        return float(step * (self.mmhg_per_unit if self.pulse is self.pressure else 1))
 
 
 def _words(channel: Channel) -> str:

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy
 
 from device_bridge.simulators.pressure import (
     RATE_HZ,
@@ -91,6 +92,40 @@ def test_a_lost_pulse_lost_samples_and_an_accelerometer_are_heeded():
     assert reading(changed(good, 0, overwritten(985))).refusal is Refusal.SLIPPED
     assert reading(changed(good, 0, overwritten(np.nan))).refusal is Refusal.SIGNAL_LOST
     assert reading(Recording((*good.channels, axis))).refusal is Refusal.MOTION
+
+
+def test_a_pulse_that_shrinks_at_once_is_a_slip():
+    def shrunk(light):
+        slow = scipy.ndimage.gaussian_filter1d(light, RATE_HZ)
+        return slow + (light - slow) * np.where(np.arange(len(light)) > 28 * RATE_HZ, 0.4, 1)
+
+    assert reading(changed(deflation(), 0, shrunk)).refusal is Refusal.SLIPPED
+
+
+def test_the_steps_of_a_coarse_sensor_are_no_pulse():
+    still = deflation(in_ear=False, trouble=Trouble.NO_PULSE)
+
+    assert reading(changed(still, 0, lambda x: np.round(2 * x) / 2)).refusal is Refusal.NO_PULSE
+
+
+def test_pressures_that_nobody_has_are_refused():
+    recording = changed(deflation(in_ear=False), 0, lambda x: x + 250 * (x > 1))
+
+    assert reading(recording).refusal is Refusal.IMPOSSIBLE
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x + 60 * (np.arange(len(x)) // RATE_HZ == 18),
+        lambda x: np.where(np.arange(len(x)) % 10, np.nan, x),
+    ],
+    ids=["a knock on the tube", "every tenth sample"],
+)
+def test_a_flawed_pressure_channel_still_gives_the_reading(change):
+    usual = reading(deflation()).pressures
+
+    assert reading(changed(deflation(), 1, change)).pressures == pytest.approx(usual, abs=4)
 
 
 def test_gain_polarity_and_unit_change_nothing_and_an_offset_only_shifts():

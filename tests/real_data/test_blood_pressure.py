@@ -44,16 +44,15 @@ def test_pulses_match_the_ecg(shared, capsys):
     )
 
 
-def test_hand_pumped_cuffs_are_read_unless_held_or_let_down_fast(shared):
+def test_hand_pumped_cuffs_are_read_unless_held_and_a_fast_one_is_named(shared):
     paths = sorted((shared / "data/bp-cuff-unreferenced").glob("*.edf"))
-    found = {path.stem: measure_pressure(read_recording(path)).details for path in paths}
+    found = {path.stem: measure_pressure(read_recording(path)) for path in paths}
 
-    assert {len(each) for each in found.values()} == {1}
-    assert {name: x.refusal for name, (x,) in found.items() if x.refusal} == {
-        "rec01": "no deflation",
-        "rec09": "deflation too fast",
-    }
-    assert found["rec10"][0].pulse_bpm == pytest.approx(72.2, abs=1)
+    assert {len(each.details) for each in found.values()} == {1}
+    refusals = {name: x.details[0].refusal for name, x in found.items() if x.details[0].refusal}
+    assert refusals == {"rec01": "no deflation"}
+    assert [name for name, x in found.items() if "was fast" in "".join(x.warnings)] == ["rec09"]
+    assert found["rec10"].summary["pulse_bpm"] == pytest.approx(72.2, abs=1)
 
 
 def test_bland_and_altmans_1999_figures(shared):
