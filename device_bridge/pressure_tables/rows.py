@@ -1,72 +1,28 @@
-"""Tables of blood-pressure readings, as cuffs, ambulatory monitors and people save them."""
+"""Which of a table's rows are this session's readings."""
 
-import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 
+from device_bridge.pressure_tables.moments import Moments
+from device_bridge.pressure_tables.values import Values
 from device_bridge.questions import Answers, Question, answer_to
-from device_bridge.tables import Row, Table, line_error, numbers, open_table, times
+from device_bridge.tables import Row, Table, line_error, open_table
 from device_bridge.tables.messages import one_line, quoted
 from signal_engine.clinical.pressure_categories import impossibility, whole
 from signal_engine.core.errors import InputError
 
 MOST_READINGS = 2000
 
-_SYSTOLIC = (
-    "systolic",
-    "sys",
-    "sbp",
-    "syst",
-    "systole",
-    "systolisch",
-    "systolic bp",
-    "systolic pressure",
-    "systolic blood pressure",
-    "bp systolic",
+_SUBJECT = tuple(
+    f"{person} {suffix}"
+    for suffix in ("id", "code", "no", "number", "", "name")
+    for person in ("subject", "participant", "patient", "user", "person", "subj")
 )
-_DIASTOLIC = (
-    "diastolic",
-    "dia",
-    "dbp",
-    "diast",
-    "diastole",
-    "diastolisch",
-    "diastolic bp",
-    "diastolic pressure",
-    "diastolic blood pressure",
-    "bp diastolic",
-)
-_BOTH = ("bp", "blood pressure", "sys dia", "nibp")
-_MEAN = ("map", "mean", "mean pressure", "mean arterial pressure", "mad")
-_PULSE = ("pulse", "heart rate", "hr", "pulse rate", "pul", "puls", "bpm", "pr", "hf")
-_MOMENT = (
-    "date time",
-    "date and time",
-    "timestamp",
-    "taken at",
-    "measured at",
-    "measurement date",
-    "date",
-    "datum",
-)
-_CLOCK = ("time", "zeit", "uhrzeit", "measurement time")
-_GROUPS = {
-    "subject": ("subject", "subject id", "participant", "patient id", "patient", "user"),
-    "visit": ("visit", "session"),
-}
+_VISIT = ("visit", "session", "visit id", "session id", "visit number")
+_SUMMARIES = ("average", "avg", "mean", "min", "max", "sd", "mittelwert", "durchschnitt")
 _MOST_GROUPS = 200
-_YES, _NO = ("1", "1.0", "1,0", "true", "yes", "y"), ("0", "0.0", "0,0", "false", "no", "n")
-_STATES = {
-    "awake": False,
-    "wake": False,
-    "day": False,
-    "asleep": True,
-    "sleep": True,
-    "night": True,
-}
-_MMHG_PER_UNIT = {"": 1, "mmHg": 1, "kPa": 7.50062}
 
 
 @dataclass(frozen=True)
@@ -83,53 +39,75 @@ class TableReading:
 
 
 def read_pressure_table(
-    path: Path, answers: Answers, *, subject: str, day: datetime
+    path: Path, answers: Answers, *, subject: str, day: datetime, source: str = "Cuff"
 ) -> tuple[list[TableReading], list[str]]:
     """One subject's readings of one visit, and notes on what was left out.
 
-    Times without a date start on `day`, and pass midnight when they run backwards by half a day.
+    Times without a date start on `day`. Of Auricle's own export only one `source` is read.
     """
     table = open_table(path, answers)
-    columns = _Columns(table)
-    rows = list(table.rows())
-    readings: list[TableReading] = []
-    for key, names in _GROUPS.items():
-        rows = _of_one(
-            table, rows, key, table.column(*names), subject if key == "subject" else None
-        )
+    values, moments, rows = Values(table), Moments(table), list(table.rows())
+    who, visit = _subject_column(table, rows), table.column(*_VISIT)
+    origin = table.column("source") if table.column("calibration") else None
+    rows = [each for each in rows if not _is_summary(table, each)]
+    rows = _of_one(table, _of_one(table, rows, "subject", who, subject), "visit", visit, None)
     if len(rows) > MOST_READINGS:
         raise InputError(
             f"The table has {len(rows):,} readings; a session takes {MOST_READINGS:,}."
         )
+    found = []
     for row in rows:
-        systolic, diastolic = columns.pressures(row)
-        if not systolic or not diastolic:
-            table.notes.tally("Attempts without a pressure were left out", row.line)
-            continue
-        pulse, mean = table.number(row, columns.pulse) or None, columns.mmhg(row, columns.mean)
-        if cause := impossibility(whole(systolic), whole(diastolic), pulse):
-            table.notes.add(f"Line {row.line} was left out. {cause}")
-            continue
-        moment = columns.moment(row, readings[-1].moment if readings else day)
-        stated_mean = whole(mean) if mean and diastolic < mean < systolic else None
-        readings.append(
-            TableReading(
-                row.line,
-                moment,
-                whole(systolic),
-                whole(diastolic),
-                stated_mean,
-                whole(pulse) if pulse else None,
-                columns.is_asleep(row),
-            )
-        )
-    if not readings:
+        if origin is not None and row.cell(origin) != source:
+            table.notes.tally(f"Rows whose source is not {quoted(source)} were left out", row.line)
+        elif values.is_disowned(row):
+            table.notes.tally("Rows that the table marks as not counting were left out", row.line)
+        elif own := _figures(table, values, row):
+            found.append((row, own))
+    if not found:
         raise InputError(" ".join(["The table has no readings.", *islice(table.notes, 2)]))
-    if columns.date is None:
-        table.notes.add(
-            f"The table has no dates, so it was taken to start on {day.day} {day:%b %Y}."
-        )
+    readings = [
+        TableReading(row.line, moment, *own, values.is_asleep(row))
+        for (row, own), moment in zip(found, moments.of([x for x, _ in found], day), strict=True)
+    ]
+    read = {who, visit, origin, *values.columns, *moments.columns}
+    filled = (at for at in range(len(table.keys)) if any(each.cell(at) for each in rows))
+    if unread := [quoted(table.name(at)) for at in filled if at not in read]:
+        table.notes.add(f"These columns were not read: {', '.join(unread[:20])}.")
     return readings, list(table.notes)
+
+
+def _figures(
+    table: Table, values: Values, row: Row
+) -> tuple[int, int, int | None, int | None] | None:
+    systolic, diastolic = values.pressures_mmhg(row)
+    if not systolic or not diastolic:
+        table.notes.tally("Attempts without a pressure were left out", row.line)
+        return None
+    high, low = whole(systolic), whole(diastolic)
+    if cause := impossibility(high, low, None):
+        table.notes.add(f"Line {row.line} was left out. {cause}")
+        return None
+    pulse, mean = values.pulse_bpm(row), values.mean_mmhg(row)
+    if cause := impossibility(high, low, pulse):
+        table.notes.add(f"The pulse on line {row.line} was left out. {cause}")
+        pulse = None
+    stated_mean = whole(mean) if mean and diastolic < mean < systolic else None
+    return high, low, stated_mean, whole(pulse) if pulse else None
+
+
+def _is_summary(table: Table, row: Row) -> bool:
+    if is_summary := row.cells[0].casefold().rstrip(":.") in _SUMMARIES:
+        table.notes.tally("Rows that sum up the others were left out", row.line)
+    return is_summary
+
+
+def _subject_column(table: Table, rows: list[Row]) -> int | None:
+    """A bare “ID” counts the rows if it is a different number in each."""
+    if (named := table.column(*_SUBJECT)) is not None:
+        return named
+    bare = table.column("id", "pid", "record id", "study id", "name")
+    cells = [each.cell(bare) for each in rows]
+    return None if len(set(cells)) == len(cells) and all(map(str.isdigit, cells)) else bare
 
 
 def _of_one(
@@ -156,79 +134,3 @@ def _of_one(
     if blank := names.count(""):
         raise line_error(rows[names.index("")].line, f"it names no {key}, as do {blank - 1} more")
     return [row for row, name in zip(rows, names, strict=True) if name == chosen]
-
-
-class _Columns:
-    def __init__(self, table: Table) -> None:
-        self.table, column = table, table.column
-        self.systolic, self.diastolic, self.both = (
-            column(*_SYSTOLIC),
-            column(*_DIASTOLIC),
-            column(*_BOTH),
-        )
-        self.mean, self.pulse = column(*_MEAN), column(*_PULSE)
-        self.date, self.clock = column(*_MOMENT), column(*_CLOCK)
-        self.awake, self.asleep = column("awake", "wake"), column("asleep", "sleep", "night")
-        self.state = column("state", "period", "day night")
-        found = ", ".join(quoted(each) for each in table.layout.names[:12]) or "no header"
-        if None in (self.systolic, self.diastolic) and self.both is None:
-            raise InputError(
-                f"The table needs the columns “systolic” and “diastolic”. It has {found}."
-            )
-        if self.date is None and self.clock is None:
-            raise InputError(
-                f"The table needs a column “date time”, or “date” and “time”. It has {found}."
-            )
-        if self.date is None and any(
-            times.moments(x.cell(self.clock)) or times.spreadsheet_moment(x.cell(self.clock))
-            for x in table.sample[:5]
-        ):
-            self.date, self.clock = self.clock, None
-
-    def pressures(self, row: Row) -> tuple[float | None, float | None]:
-        if self.systolic is not None and self.diastolic is not None:
-            return self.mmhg(row, self.systolic), self.mmhg(row, self.diastolic)
-        if numbers.is_missing(cell := row.cell(self.both)):
-            return None, None
-        if not (parts := re.fullmatch(r"(\d{1,3}) ?/ ?(\d{1,3})( ?mmHg)?", cell)):
-            raise self.table.cell_error(cell, row.line, self.both or 0, "a pressure such as 120/80")
-        return int(parts[1]), int(parts[2])
-
-    def mmhg(self, row: Row, column: int | None) -> float | None:
-        if column is None or not row.cell(column).strip("-"):
-            return None
-        if (unit := self.table.unit(column)) not in _MMHG_PER_UNIT:
-            raise InputError(f"{quoted(self.table.name(column))} must be in mmHg or kPa.")
-        value = self.table.number(row, column)
-        return value and value * _MMHG_PER_UNIT[unit]
-
-    def moment(self, row: Row, last: datetime) -> datetime:
-        if self.date is None:
-            seconds = times.clock_s(row.cell(self.clock))
-            if seconds is None or seconds > times.DAY_S:
-                raise self.table.cell_error(
-                    row.cell(self.clock), row.line, self.clock or 0, "a time of day"
-                )
-            found = last.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(
-                seconds=seconds
-            )
-            return found + timedelta(days=found < last - timedelta(hours=12))
-        moment, cell = self.table.moment(row, self.date, self.clock), row.cell(self.date)
-        has_clock = (
-            not numbers.is_missing(row.cell(self.clock))
-            or ":" in cell
-            or times.spreadsheet_moment(cell)
-        )
-        if moment is None or not (has_clock or moment.hour or moment.minute):
-            raise line_error(row.line, "the reading needs a date and a time of day")
-        return moment
-
-    def is_asleep(self, row: Row) -> bool | None:
-        column = next((x for x in (self.awake, self.asleep, self.state) if x is not None), None)
-        if column is None or numbers.is_missing(cell := row.cell(column).casefold()):
-            return None
-        if cell in _STATES or column == self.state:
-            return _STATES.get(cell)
-        if cell not in (*_YES, *_NO):
-            raise self.table.cell_error(row.cell(column), row.line, column, "yes or no")
-        return (cell in _YES) == (column == self.asleep)

@@ -8,8 +8,8 @@ SECONDS_BY_UNIT = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "uS": 1e-6, "
 
 _PLAIN_UNITS = (
     *SECONDS_BY_UNIT, "V", "mV", "uV", "nV", "g", "mg", "m/s2", "m/s^2", "deg/s", "°/s", "rad/s",
-    "mmHg", "kPa", "hPa", "Pa", "psi", "cmH2O", "Ohm", "kOhm", "%", "°C", "degC", "bpm", "Hz",
-    "a.u.", "counts", "samples", "kg", "cm", "years", "1/min", "hh:mm:ss",
+    "mmHg", "kPa", "hPa", "mbar", "Pa", "psi", "cmH2O", "Ohm", "kOhm", "%", "°C", "degC", "bpm",
+    "Hz", "a.u.", "counts", "samples", "kg", "cm", "years", "1/min", "hh:mm:ss",
 )  # fmt: skip
 _UNIT_BY_SPELLING = {
     **{unit.casefold(): unit for unit in _PLAIN_UNITS},

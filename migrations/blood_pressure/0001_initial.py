@@ -224,7 +224,7 @@ class Migration(migrations.Migration):
                 (
                     "pulse_bpm",
                     models.PositiveSmallIntegerField(
-                        blank=True, null=True, verbose_name="pulse (a minute)"
+                        blank=True, null=True, verbose_name="pulse (beats/min)"
                     ),
                 ),
                 (
@@ -640,7 +640,7 @@ class Migration(migrations.Migration):
                             django.core.validators.MinValueValidator(20),
                             django.core.validators.MaxValueValidator(300),
                         ],
-                        verbose_name="pulse from (a minute)",
+                        verbose_name="pulse from (beats/min)",
                     ),
                 ),
                 (
@@ -653,7 +653,7 @@ class Migration(migrations.Migration):
                             django.core.validators.MinValueValidator(20),
                             django.core.validators.MaxValueValidator(300),
                         ],
-                        verbose_name="pulse under (a minute)",
+                        verbose_name="pulse under (beats/min)",
                     ),
                 ),
                 (

@@ -113,7 +113,7 @@ class Day:
     def dipping(self) -> str | None:
         if self.systolic_dip is None:
             return None
-        if (dip := round(self.systolic_dip, 9)) <= 0:
+        if (dip := round(self.systolic_dip, 3)) <= 0:  # as it is shown
             return "reverse dipper"
         return "non-dipper" if dip < 0.1 else "dipper" if dip <= 0.2 else "extreme dipper"
 

@@ -59,6 +59,8 @@ def test_failed_and_impossible_rows_are_left_out_by_line(read):
         ("date,sys,dia\n2026-03-14,120,80", "Line 2: the reading needs a date and a time"),
         ("time,sys,dia\n9:00,120,80\n9:20,12o,80", "Line 3: “12o”"),
         ("time,sys,dia\n9:00,0,0", "no readings"),
+        ("time,sys (kPa),dia (kPa)\n9:00,1e308,10", "is not a pressure"),
+        ("date,sys,dia\n46095,120,80", "a date and a time"),
     ],
 )
 def test_a_bad_table_names_its_cause(read, text, cause):
@@ -73,3 +75,36 @@ def test_only_this_subjects_rows_are_read_and_anyone_elses_are_asked_about(read)
     with pytest.raises(QuestionError, match="does not name S-1"):
         read(text.format("S-2"))
     assert [each.systolic_mmhg for each in read(text.format("S-3"), subject="S-2")[0]] == [150]
+
+
+@pytest.mark.parametrize(
+    ("text", "moments"),
+    [
+        ("time,AM/PM,sys,dia\n11:30,PM,120,80\n8:00,AM,120,80", ["14 23:30", "15 08:00"]),
+        ("time,sys,dia\n2000,120,80\n0830,120,80", ["14 20:00", "15 08:30"]),
+        (
+            "time,bp\n06:00,120/80\n02:00,120/80\n22:00,120/80",
+            ["15 06:00", "15 02:00", "14 22:00"],
+        ),
+        ("Reading Date,Reading time,bp\n2026-03-20,24:00,120/80 (93)", ["21 00:00"]),
+        ("Day,Time,sys,dia\n2026-03-20,9:05\u202fPM,120 mmHg,80 mmHg", ["20 21:05"]),
+        ('Date (dd/mm/yyyy),bp\n"Mar 20, 2026 at 9:05 PM",120/80', ["20 21:05"]),
+        ("timestamp,BP (kPa)\n1773997200,16/10.7", ["20 09:00"]),
+        ("time,sys,dia\n9:00,120,80\n9:20,Err,--\nAverage,120,80", ["14 09:00"]),
+        ("ID,time,bp,status\n1,9:00,120/80,OK\n2,9:20,150/90,Excluded", ["14 09:00"]),
+        ("ID,time,bp\nS-1,9:00,120/80\nS-2,9:20,150/90", ["14 09:00"]),
+    ],
+)
+def test_what_monitors_and_apps_write_is_understood(read, text, moments):
+    readings, _ = read(text)
+
+    assert [f"{x.moment:%d %H:%M}" for x in readings] == moments
+    assert {(x.systolic_mmhg, x.diastolic_mmhg) for x in readings} == {(120, 80)}
+
+
+def test_unread_columns_and_a_bad_pulse_are_named_and_the_pressure_kept(read):
+    (only,), notes = read("time,sys,dia,sys 2,Pulse(Beats/Min),D/N\n9:00,120,80,130,999,N")
+
+    assert (only.systolic_mmhg, only.pulse_bpm, only.is_asleep) == (120, None, True)
+    assert notes[0].startswith("The pulse on line 2 was left out")
+    assert notes[-1] == "These columns were not read: “sys 2”."

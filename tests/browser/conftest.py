@@ -23,7 +23,10 @@ def page(browser):
             faults.append(request.url)
 
     def note_message(message):
-        if message.type == "error" and "Failed to load resource" not in message.text:
+        is_no_answer = message.text.startswith(
+            ("Failed to load resource", "htmx:afterRequest", "htmx:sendError")
+        )
+        if message.type == "error" and not is_no_answer:
             faults.append(message.text)
 
     def note_response(response):

@@ -12,6 +12,8 @@ from tests.webapp.calls import patch, post
 from tests.webapp.pressure_steps import at, cuff, open_alerts, results, visit
 from webapp.audit.models import AuditEntry
 from webapp.blood_pressure import services
+from webapp.blood_pressure.alerts import alerts_acknowledge
+from webapp.blood_pressure.importing import import_preview, import_save
 from webapp.blood_pressure.models import CuffReading
 from webapp.blood_pressure.results import SessionResult
 
@@ -127,6 +129,92 @@ def test_hypotension_follows_symptoms_and_an_alert_stays_until_acknowledged(lab,
     cuff(session, 120, 85, 50)
     coordinator.post(url("acknowledge", session), {"alerts": seen, "action": "Saline"})
     assert open_alerts() == ["Cuff 85/50 mmHg: low systolic."]
+
+
+def test_a_reading_entered_later_does_not_move_the_start(lab, monkeypatch):
+    session = visit(lab, "dialysis")
+    services.rules_save(lab.study, hypotension="nadir")
+    monkeypatch.setattr(timezone, "now", lambda: at(1))
+    cuff(session, 0, 170, 90)
+    monkeypatch.undo()
+    cuff(session, 60, 95, 60)
+
+    cuff(session, -180, 130, 80)
+
+    assert open_alerts() == ["Cuff 95/60 mmHg: intradialytic hypotension."]
+
+
+def test_a_questioned_reading_leaves_hypotension_open(lab, coordinator):
+    session = visit(lab, "dialysis")
+    services.rules_save(lab.study, hypotension="nadir")
+    rows = ["2026-03-02,9:00,140,80", "2026-03-02,9:15,130,80", "2026-03-02,9:30,65,40"]
+    import_save(session, table(rows), {}, user=lab.users["admin"], file_name="a.csv")
+
+    assert results(coordinator, session)["series"][0]["hypotension"]["nadir"] is None
+    assert "Possibly" in coordinator.get(session.get_absolute_url()).text
+    assert "intradialytic" in open_alerts()[0]
+
+
+def test_an_acknowledged_alert_returns_only_with_a_new_cause(lab):
+    session = visit(lab, "pressure")
+    cuff(session, 0, 190, 125, pulse_bpm=100)
+    alerts_acknowledge(session.pressure_alerts.all(), user=lab.users["admin"], action="Seen")
+
+    services.rules_save(lab.study, diastolic_from=130)
+    assert open_alerts() == []
+    services.rules_save(lab.study, pulse_from=100)
+    assert len(open_alerts()) == 1
+
+
+def test_alerts_catch_up_when_a_session_is_no_longer_cancelled(lab):
+    session = visit(lab, "pressure")
+    cuff(session, 0, 150, 80)
+    session.store(is_cancelled=True)
+    services.rules_save(lab.study, systolic_from=140)
+
+    session.store(is_cancelled=False)
+
+    assert open_alerts() == ["Cuff 150/80 mmHg: high systolic."]
+
+
+def test_the_api_reads_a_time_without_an_offset_in_the_studys_zone(lab, coordinator):
+    lab.study.store(time_zone="Europe/Zurich")
+    session, values = visit(lab, "pressure"), {"systolic_mmhg": 85, "diastolic_mmhg": 50}
+
+    for time in ("2026-03-02T10:00", "2026-03-02T09:00Z"):
+        post(
+            coordinator,
+            "/api/v1/pressure/cuff-readings/",
+            session=session.pk,
+            taken_at=time,
+            **values,
+        )
+
+    assert [each.taken_at for each in CuffReading.objects.all()] == [at(0), at(0)]
+    assert results(coordinator, session)["series"][0]["category"] == "low"
+
+
+def test_an_export_imports_again_without_what_did_not_count(lab, coordinator):
+    session = visit(lab, "validation")
+    cuff(session, 0, 120, 80)
+    cuff(session, 1, 130, 80, is_under_test=True)
+    cuff(session, 2, 140, 80, excluded_reason="Talking")
+    exported = coordinator.get(url("readings_csv", session)).content
+
+    (only,) = import_preview(visit(lab, "validation"), exported, {}).readings
+
+    assert (only.taken_at, only.systolic_mmhg) == (at(0), 120)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_hour_that_comes_twice_is_told_by_order(lab, order):
+    lab.study.store(time_zone="Europe/Zurich")
+    clocks = ["1:40", "2:10", "2:40", "2:10", "2:40", "3:10"]
+    rows = [f"2025-10-26,{clock},{120 + at},80" for at, clock in enumerate(clocks)]
+
+    readings = import_preview(visit(lab, "ambulatory"), table(rows[::order]), {}).readings
+
+    assert [each.systolic_mmhg for each in readings] == list(range(120, 126))
 
 
 def table(rows):

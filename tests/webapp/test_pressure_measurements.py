@@ -20,6 +20,7 @@ from tests.webapp.calls import post
 from tests.webapp.pressure_steps import cuff, open_alerts, results, visit
 from tests.webapp.reviewing import start
 from webapp.analysis.services import run_start
+from webapp.blood_pressure.importing import import_save
 from webapp.blood_pressure.models import Deflation
 from webapp.blood_pressure.results import SessionResult
 from webapp.blood_pressure.validation import Validation
@@ -130,6 +131,37 @@ def test_in_ear_values_say_they_are_uncalibrated_until_a_version_applies(lab, ad
     assert in_ear()["mean"]["systolic"] == pytest.approx(165)
     post(admin, f"/api/v1/pressure/calibrations/{second['id']}/withdraw/", reason="R")
     assert in_ear()["mean"]["systolic"] > 185
+
+
+def test_a_calibration_says_when_a_pair_has_changed_since(lab, admin, tmp_path):
+    session = paired(lab, tmp_path, "pressure", None)
+    page = f"/calibrations/{calibrate(lab, session, device='EBP-1').json()['id']}/"
+    rerun(lab, session.recordings.get())
+    assert "Changed since" not in admin.get(page).text
+
+    session.cuff_readings.first().store(systolic_mmhg=150)
+
+    assert admin.get(page).text.count("Changed since") == 1
+    assert "Its pairs have changed" in admin.get(session.get_absolute_url()).text
+
+
+def test_copies_of_one_table_count_once(lab):
+    for code in "AB":
+        session = visit(lab, "validation", code)
+        for minute in (0, 1):
+            table = f"time,bp\n9:0{minute},12{minute}/80".encode()
+            import_save(
+                session,
+                table,
+                {},
+                user=lab.users["admin"],
+                file_name="a",
+                is_under_test=bool(minute),
+            )
+
+    (only,) = Validation.by_device(lab.study)
+
+    assert (only.pair_count, len(only.left_out)) == (1, 1)
 
 
 def test_calibration_pairs_never_count_towards_validation(lab, admin, tmp_path):

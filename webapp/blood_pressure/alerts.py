@@ -11,7 +11,7 @@ from signal_engine.clinical.pressure_categories import whole
 from webapp.accounts.models import User
 from webapp.audit.trail import write_transaction
 from webapp.blood_pressure.models import Alert
-from webapp.blood_pressure.readings import Reading, Source, State
+from webapp.blood_pressure.readings import Reading, State
 from webapp.blood_pressure.results import SessionResult
 from webapp.studies.models import Session, Study
 
@@ -46,7 +46,8 @@ def _bring_up_to_date(results: list[SessionResult]) -> None:
         own = stored[result.session.pk]
         for reading, message in _wanted(result):
             new = Alert(session=result.session, reading_key=reading.key, message=message)
-            alert = own.pop((reading.key, message), new)
+            seen = (key for key, x in own.items() if x.acknowledged_at and _covers(x, new))
+            alert = own.pop(next(seen, (reading.key, message)), new)
             if alert is new or not alert.is_current or alert.taken_at != reading.taken_at:
                 alert.store(is_current=True, taken_at=reading.taken_at)
         for alert in own.values():
@@ -54,13 +55,21 @@ def _bring_up_to_date(results: list[SessionResult]) -> None:
                 alert.store(is_current=False)
 
 
+def _covers(old: Alert, new: Alert) -> bool:
+    """Whether it is about the same values, and gave every cause that the new one gives."""
+    (values, causes), (new_values, new_causes) = (x.message[:-1].split(": ") for x in (old, new))
+    is_same = (old.reading_key, values) == (new.reading_key, new_values)
+    return is_same and set(causes.split(", ")) >= set(new_causes.split(", "))
+
+
 def _wanted(result: SessionResult) -> Iterator[tuple[Reading, str]]:
     """A questioned reading raises one too: it may be true."""
-    hypotensive = [each for series in result.series for each in series.hypotensive or ()]
+    hypotensive = [x for each in result.series for x in each.hypotensive or ()]
+    hypotensive += [
+        x for each in result.series if each.treatment for x in each.treatment.in_question
+    ]
     for reading in result.readings:
-        if reading.source is Source.UNCALIBRATED or not (
-            reading.counts or reading.state is State.QUESTIONED
-        ):
+        if reading.is_uncalibrated or not (reading.counts or reading.state is State.QUESTIONED):
             continue
         values, causes = (*reading.values[:2], reading.pulse_bpm), []
         for (name, (low, high)), value in zip(result.rules.limits.items(), values, strict=True):

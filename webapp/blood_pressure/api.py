@@ -121,9 +121,8 @@ class SessionViewSet(ScopedViewSet):
     @action(detail=True, methods=["patch"], serializer_class=rows.PlanSerializer)
     def plan(self, request: Request, pk: int) -> Response:
         session = self.get_object()
-        return self.respond(
-            services.plan_save(session, **self.validated(rows.PlanSerializer, request.data))
-        )
+        values = rows.in_zone(session, self.validated(rows.PlanSerializer, request.data))
+        return self.respond(services.plan_save(session, **values))
 
     @extend_schema(request=rows.PressureTableSerializer, responses={201: rows.ImportedSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])

@@ -28,6 +28,27 @@ def pairs_on_offer(study: Study, subject: Subject | None, device: str) -> list[P
     ]
 
 
+def outdated_pairs(calibration: Calibration) -> list[CalibrationPair]:
+    """Those whose readings were corrected, excluded or set aside after it was fitted."""
+    rows = list(calibration.pairs.select_related("deflation__run__recording"))
+    sessions = {each.deflation.run.recording.session_id for each in rows}
+    standing = {
+        pair.device.key: pair
+        for result in SessionResult.in_study(calibration.study, pk__in=sessions)
+        for pair in result.pairs
+    }
+
+    def stands(row: CalibrationPair) -> bool:
+        pair = standing.get(row.deflation.key)
+        if pair is None or list(pair.reference) != row.reference_mmhg:
+            return False
+        return (
+            pair.device.method != calibration.method or list(pair.device.raw or ()) == row.raw_mmhg
+        )
+
+    return [each for each in rows if not stands(each)]
+
+
 @write_transaction()
 def calibration_fit(
     *,

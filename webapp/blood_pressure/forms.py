@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -85,7 +86,7 @@ class CuffForm(_EntryForm):
 
     systolic_mmhg = forms.IntegerField(label="Systolic (mmHg)")
     diastolic_mmhg = forms.IntegerField(label="Diastolic (mmHg)")
-    pulse_bpm = forms.IntegerField(label="Pulse (a minute)", required=False)
+    pulse_bpm = forms.IntegerField(label="Pulse (beats/min)", required=False)
     mean_mmhg = forms.IntegerField(label="Mean (mmHg)", required=False)
     is_under_test = forms.BooleanField(
         label="Read from the device under test, not the reference", required=False
@@ -104,7 +105,7 @@ class CuffForm(_EntryForm):
             if not is_shown:
                 del self.fields[name]
         typed = [
-            str(self[x].value() or "").strip()
+            re.sub(r"\.0*$", "", str(self[x].value() or "").strip())
             for x in ("systolic_mmhg", "diastolic_mmhg", "pulse_bpm")
         ]
         values = [int(x) if x.isdecimal() and len(x) < 4 else 0 for x in typed]

@@ -10,10 +10,10 @@ from webapp.accounts.models import User
 from webapp.analysis.models import Run
 from webapp.analysis.services import run_start, runs_cancel, runs_newest_first
 from webapp.blood_pressure import kinds
-from webapp.blood_pressure.alerts import alerts_follow
+from webapp.blood_pressure.alerts import alerts_follow, alerts_follow_study
 from webapp.blood_pressure.models import Deflation, PulseCheck
 from webapp.recordings.models import Recording
-from webapp.studies.models import Session
+from webapp.studies.models import Session, Study
 
 
 def recording_adopt(recording: Recording, user: User, *, was_confirmed: bool) -> None:
@@ -47,6 +47,18 @@ def recording_follow(recording: Recording) -> None:
         )
         for session in {recording.session, *alerted}:
             alerts_follow(session)
+
+
+def session_changed(instance: Session, *, created: bool, raw: bool, **_: object) -> None:
+    """Its date chooses the calibration, and its alerts rest while it is cancelled."""
+    if not (created or raw) and instance.protocol in kinds.WITH_READINGS:
+        alerts_follow(instance)
+
+
+def study_changed(instance: Study, *, created: bool, raw: bool, **_: object) -> None:
+    """Its zone places the recordings among the cuff readings."""
+    if not (created or raw):
+        alerts_follow_study(instance)
 
 
 def cuff_marks(recording: Recording) -> list[tuple[float, str]]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -20,12 +21,18 @@ from webapp.accounts.models import User
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.blood_pressure.alerts import alerts_follow
-from webapp.blood_pressure.models import CuffImport, CuffReading, Plan
+from webapp.blood_pressure.models import CuffImport, CuffReading
+from webapp.blood_pressure.readings import Source
 from webapp.common.formatting import day
 from webapp.recordings.originals import keep_original
 from webapp.studies.models import Session
 
 LARGEST_BYTES = 2**20
+
+_SKIPPED_HOUR = (
+    "Some times lie in the hour that the clocks skipped. If the device stayed on winter time, "
+    "all later ones are an hour early."
+)
 
 
 @dataclass(frozen=True)
@@ -51,15 +58,20 @@ def import_preview(
     """Raises a `QuestionError` for what the table leaves open."""
     with _as_file(content) as path:
         rows, notes = read_pressure_table(
-            path, answers, subject=session.subject.code, day=datetime.combine(session.date, time())
+            path,
+            answers,
+            subject=session.subject.code,
+            day=datetime.combine(session.date, time()),
+            source=Source.UNDER_TEST if is_under_test else Source.CUFF,
         )
     there = Counter(
         map(
             _identity, session.cuff_readings.filter(Q(source=None) | Q(source__withdrawn_reason=""))
         )
     )
-    readings = []
-    for row, taken_at in zip(rows, _moments(rows, Plan.of(session)), strict=True):
+    readings, zone = [], ZoneInfo(session.owning_study.time_zone)
+    rows = rows[::-1] if rows[0].moment > rows[-1].moment else rows
+    for row, taken_at in zip(rows, _moments(rows, zone, notes), strict=True):
         values = {
             x: getattr(row, x)
             for x in ("systolic_mmhg", "diastolic_mmhg", "mean_mmhg", "pulse_bpm", "is_asleep")
@@ -79,6 +91,8 @@ def import_preview(
         raise InputError("The session has all of these readings already.")
     if repeated := len(rows) - len(readings):
         notes.append(f"{repeated} that the session has already were left out.")
+    if twins := len(readings) - len(set(map(_identity, readings))):
+        notes.append(f"{twins} have the same minute and pressures as another; both count.")
     if away := sum(not -1 <= (each.moment.date() - session.date).days <= 2 for each in rows):
         notes.append(
             f"{away} of {len(rows)} readings are not from around {day(session.date)}, the "
@@ -92,26 +106,17 @@ def _identity(reading: CuffReading) -> tuple[object, ...]:
     return minute, reading.systolic_mmhg, reading.diastolic_mmhg, reading.is_under_test
 
 
-def _moments(rows: list[TableReading], plan: Plan) -> Iterator[datetime]:
-    """In the study's zone unless they state one.
-
-    An hour that the clock repeats is told by order.
-    """
+def _moments(rows: list[TableReading], zone: ZoneInfo, notes: list[str]) -> Iterator[datetime]:
+    """In the study's zone unless they state one. An hour that comes twice is told by order."""
     last = None
     for row in rows:
-        if not 1900 <= row.moment.year <= 2200:
-            raise InputError(f"Line {row.line}: the date must be between 1900 and 2200.")
         first, second = (
-            row.moment.replace(tzinfo=row.moment.tzinfo or plan.zone, fold=x).astimezone(UTC)
+            row.moment.replace(tzinfo=row.moment.tzinfo or zone, fold=x).astimezone(UTC)
             for x in (0, 1)
         )
-        is_repeat = (
-            last
-            and first < second
-            and first <= last
-            and last - first < timedelta(hours=2)
-            and rows[0].moment < rows[-1].moment
-        )
+        if second < first and _SKIPPED_HOUR not in notes:
+            notes.append(_SKIPPED_HOUR)
+        is_repeat = last and first < second and timedelta() <= last - first < timedelta(hours=2)
         yield (last := second if is_repeat else first)
 
 

@@ -89,6 +89,10 @@ class Reading:
         return self.row if isinstance(self.row, Deflation) else None
 
     @property
+    def is_uncalibrated(self) -> bool:
+        return self.source is Source.UNCALIBRATED
+
+    @property
     def is_beyond_calibration(self) -> bool:
         return bool(self.calibration and self.raw and not self.calibration.fitted.covers(self.raw))
 
@@ -156,7 +160,7 @@ def of_deflation(
         middle = timedelta(seconds=round(row.onset_s + row.duration_s / 2))
         taken_at = recording.start.replace(tzinfo=plan.zone).astimezone(UTC) + middle
     return Reading(
-        key=f"recording-{recording.pk}-{row.onset_s:.0f}",
+        key=row.key,
         row=row,
         taken_at=taken_at,
         source=source,

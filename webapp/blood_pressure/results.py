@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from math import inf
@@ -14,12 +14,14 @@ from django.utils import timezone
 from signal_engine.blood_pressure import Pressures
 from signal_engine.clinical import dialysis
 from signal_engine.clinical.ambulatory import Day, DayReading, Spread
+from signal_engine.clinical.pressure_categories import whole
 from webapp.blood_pressure import kinds, schedule
 from webapp.blood_pressure.models import Calibration, CuffReading, Plan, PressureRules, Symptom
 from webapp.blood_pressure.pairing import Pair, pairs_in
 from webapp.blood_pressure.readings import (
     Reading,
     Source,
+    State,
     current_deflations,
     mean_of,
     of_cuff,
@@ -28,17 +30,22 @@ from webapp.blood_pressure.readings import (
 )
 from webapp.studies.models import Session, Study
 
-_BEFORE_DIALYSIS_S = (-3600, 300)  # from its start
+_BEFORE_DIALYSIS_S = (-schedule.FIRST_WITHIN.total_seconds(), 300)  # from its start
+_LOW_SYSTOLIC_MMHG = 90  # no guideline has a floor, and would call shock “optimal”
 
 
 @dataclass(frozen=True)
 class Treatment:
-    """`episodes` has the readings that meet each definition; None where it cannot be judged."""
+    """`episodes` has the readings that meet each definition; None where it cannot be judged.
+
+    `in_question` would meet the study's definition if questioned readings were confirmed.
+    """
 
     before: Reading | None
     lowest: Reading | None
     limit_mmhg: int
     episodes: dict[dialysis.Definition, list[Reading] | None]
+    in_question: Sequence[Reading] = ()
 
     @property
     def fall_mmhg(self) -> float | None:
@@ -85,11 +92,11 @@ class Series:
     def category(self) -> str | None:
         """The guidelines' categories are for seated readings, not for a day's or a dialysis'."""
         is_seated = self.result.session.protocol in (kinds.READINGS, kinds.VALIDATION)
-        return (
-            self.result.rules.categories.category(*self.mean[:2])
-            if is_seated and self.is_arterial
-            else None
-        )
+        if not (is_seated and self.is_arterial):
+            return None
+        category = self.result.rules.categories.category(*self.mean[:2])
+        is_lowest = category == self.result.rules.categories.categories[0][0]
+        return "low" if is_lowest and whole(self.mean.systolic) < _LOW_SYSTOLIC_MMHG else category
 
     @cached_property
     def day(self) -> Day | None:
@@ -103,14 +110,22 @@ class Series:
     @cached_property
     def treatment(self) -> Treatment | None:
         result, own = self.result, timed(self.readings)
-        if (
-            result.session.protocol != kinds.DIALYSIS
-            or not own
-            or not result.start
-            or not self.is_arterial
-        ):
+        # An ear's balloon is often fitted and tried well before dialysis starts.
+        arterial = [x for x in result.readings if not x.is_uncalibrated]
+        start = schedule.start_of(result.plan, arterial)
+        if result.session.protocol != kinds.DIALYSIS or not (own and start and self.is_arterial):
             return None
-        start_s = result.start.timestamp()
+        questioned = [
+            x
+            for x in arterial
+            if x.source is self.source and x.state is State.QUESTIONED and x.taken_at
+        ]
+        sure, possible = (self._judged(x, start.timestamp()) for x in (own, own + questioned))
+        met = {x: None if possible.episodes[x] and not y else y for x, y in sure.episodes.items()}
+        extra = possible.episodes[result.rules.definition] or []
+        return replace(sure, episodes=met, in_question=extra if questioned else [])
+
+    def _judged(self, own: list[Reading], start_s: float) -> Treatment:
         near = [
             x for x in own if _BEFORE_DIALYSIS_S[0] <= x.at_s - start_s <= _BEFORE_DIALYSIS_S[1]
         ]
@@ -119,7 +134,7 @@ class Series:
         first, during = _for_rules(before) if before else None, list(map(_for_rules, later))
         complaints = [
             dialysis.Complaint(x.noted_at.timestamp(), bool(x.kinds), bool(x.intervention))
-            for x in result.symptoms
+            for x in self.result.symptoms
             if not x.excluded_reason
         ]
         found = {x: dialysis.hypotensive(x, first, during, complaints) for x in dialysis.Definition}

@@ -7,9 +7,11 @@ from enum import StrEnum
 from itertools import pairwise
 
 from webapp.blood_pressure.models import Plan
-from webapp.blood_pressure.readings import Reading, Source, State
+from webapp.blood_pressure.readings import Reading, State
 
 _EARLY = timedelta(minutes=1)
+FIRST_WITHIN = timedelta(hours=1)
+"""A reading so long before the start still serves as the first."""
 
 
 class Standing(StrEnum):
@@ -32,7 +34,7 @@ class Slot:
     def reading(self) -> Reading | None:
         """The one to show: an arterial pressure if there is one."""
         counted = (each for each in self.readings if each.counts)
-        return min(counted, key=lambda each: each.source is Source.UNCALIBRATED, default=None)
+        return min(counted, key=lambda each: each.is_uncalibrated, default=None)
 
     @property
     def is_open(self) -> bool:
@@ -40,9 +42,10 @@ class Slot:
 
 
 def start_of(plan: Plan, readings: Sequence[Reading]) -> datetime | None:
-    return plan.started_at or next(
-        (x.taken_at for x in readings if x.taken_at and x.state is not State.EXCLUDED), None
-    )
+    """Unless it is set, the first reading's time, on the session's date if there is one then."""
+    times = [x.taken_at for x in readings if x.taken_at and x.state is not State.EXCLUDED]
+    that_day = (x for x in times if x.astimezone(plan.zone).date() == plan.session.date)
+    return plan.started_at or min(that_day, default=min(times, default=None))
 
 
 def due_times(plan: Plan, start: datetime) -> list[datetime]:
@@ -64,7 +67,11 @@ def by_the_clock(
     """A reading belongs to the nearest time that one was due."""
     times = due_times(plan, start)
     half = timedelta(minutes=plan.interval_min / 2)
-    edges = [times[0] - 2 * half, *(a + (b - a) / 2 for a, b in pairwise(times)), times[-1] + half]
+    edges = [
+        times[0] - FIRST_WITHIN,
+        *(a + (b - a) / 2 for a, b in pairwise(times)),
+        times[-1] + half,
+    ]
     for at, due_at in enumerate(times):
         own = [x for x in readings if x.taken_at and edges[at] <= x.taken_at < edges[at + 1]]
         if any(each.counts for each in own):

@@ -1,5 +1,6 @@
 """Entering readings and symptoms, planning, and reviewing measurements."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -23,6 +24,7 @@ from webapp.blood_pressure.results import SessionResult
 from webapp.studies.models import Session, Study
 
 _VALUES = ("systolic_mmhg", "diastolic_mmhg", "pulse_bpm")
+_AT_THE_BEDSIDE = timedelta(minutes=5)
 
 
 @write_transaction()
@@ -39,8 +41,19 @@ def cuff_save(reading: CuffReading, *, reason: str = "", **values: Any) -> CuffR
         raise ValidationError(
             {"is_confirmed": f"{saved.doubt} Check it; correct it, or confirm it."}
         )
+    if not stored:
+        _start_clock(saved)
     alerts_follow(saved.session)
     return saved
+
+
+def _start_clock(reading: CuffReading) -> None:
+    """A first reading at the bedside fixes the start, so that one entered later cannot move it."""
+    if abs(timezone.now() - reading.taken_at) > _AT_THE_BEDSIDE:
+        return
+    result = SessionResult.of(reading.session)
+    if result.plan.duration_min and not result.plan.started_at and result.start == reading.taken_at:
+        result.plan.store(started_at=reading.taken_at)
 
 
 @write_transaction()

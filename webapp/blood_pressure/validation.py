@@ -13,7 +13,7 @@ from signal_engine.clinical.pressure_validation import (
 )
 from signal_engine.core.recording import Span
 from webapp.blood_pressure import kinds
-from webapp.blood_pressure.models import CalibrationPair
+from webapp.blood_pressure.models import CalibrationPair, Deflation
 from webapp.blood_pressure.pairing import Pair
 from webapp.blood_pressure.readings import Source, State
 from webapp.blood_pressure.results import SessionResult
@@ -62,6 +62,14 @@ class Exclusions:
         return MOVED if pair.device.state is State.MOVED else ""
 
 
+def _origin(pair: Pair) -> object:
+    """The same for two copies of a recording, or of a table's rows."""
+    row = pair.device.row
+    if isinstance(row, Deflation):
+        return row.run.input_sha256, round(row.onset_s)
+    return (row.taken_at, pair.device.values, pair.reference) if row.source_id else pair.device.key
+
+
 @dataclass(frozen=True, eq=False)
 class Validation:
     """Of the device with one code, or of those without a code."""
@@ -80,8 +88,7 @@ class Validation:
                 result.plan.device.lower(), cls(result.plan.device, [], [], Counter())
             )
             for pair in result.pairs:
-                row = pair.device.deflation
-                key = (row.run.input_sha256, round(row.onset_s)) if row else pair.device.key
+                key = _origin(pair)
                 if reason := exclusions.reason(pair) or (COPY if key in seen else ""):
                     own.left_out.append((pair, reason))
                 else:

@@ -66,12 +66,11 @@ def basis(series: Series) -> str:
 def headlines(series: Series) -> Iterator[Headline]:
     count, zone = len(series.readings), series.result.session.owning_study.time_zone
     if day := series.day:
+        is_judged = series.is_arterial and not day.shortfalls
         for period in day.periods:
             limit = "/".join(map(str, period.limits_mmhg))
             against = (
-                f"{'High: from' if period.is_high else 'Under'} {limit}"
-                if series.is_arterial
-                else "mmHg"
+                f"{'High: from' if period.is_high else 'Under'} {limit}" if is_judged else "mmHg"
             )
             yield Headline(
                 f"{period.name} mean",
@@ -79,9 +78,7 @@ def headlines(series: Series) -> Iterator[Headline]:
                 against,
             )
         if day.systolic_dip is not None:
-            words = (
-                str(day.dipping).capitalize() if series.is_arterial else "Of the balloon's pressure"
-            )
+            words = str(day.dipping).capitalize() if is_judged else "Not classed"
             yield Headline(
                 "Systolic dip", f"{100 * day.systolic_dip:z.1f} %".replace("-", "−"), words
             )
@@ -106,12 +103,18 @@ def headlines(series: Series) -> Iterator[Headline]:
             NO_VALUE if fall_mmhg is None else str(max(0, whole(fall_mmhg))),
             "mmHg",
         )
-        answer = NO_VALUE if met is None else "Yes" if met else "No"
-        yield Headline(
-            "Hypotension",
-            answer,
-            f"{series.result.rules.definition.words} definition, in {_counted(count)}",
+        answer = (
+            "Yes"
+            if met
+            else "Possibly"
+            if treatment.in_question
+            else NO_VALUE
+            if met is None
+            else "No"
         )
+        detail = f"{series.result.rules.definition.words} definition"
+        detail += f", {len(met)} of {_counted(count)}" if met else ""
+        yield Headline("Hypotension", answer, detail)
         return
     yield Headline(
         "Mean of readings" if count > 1 else "Reading",
@@ -120,11 +123,15 @@ def headlines(series: Series) -> Iterator[Headline]:
     )
     if series.category:
         yield Headline(
-            "Category", series.category.capitalize(), series.result.rules.categories.title
+            "Category",
+            series.category.capitalize(),
+            "Systolic under 90"
+            if series.category == "low"
+            else series.result.rules.categories.title,
         )
     yield Headline("Mean arterial", str(whole(series.mean.mean)), "mmHg")
     yield Headline(
-        "Pulse", str(whole(series.pulse_bpm)) if series.pulse_bpm else NO_VALUE, "a minute"
+        "Pulse", str(whole(series.pulse_bpm)) if series.pulse_bpm else NO_VALUE, "beats/min"
     )
 
 
@@ -134,7 +141,7 @@ def _counted(count: int) -> str:
 
 def cautions(result: SessionResult) -> Iterator[str]:
     readings, plan = result.readings, result.plan
-    if any(each.source is Source.UNCALIBRATED and each.counts for each in readings):
+    if any(each.is_uncalibrated and each.counts for each in readings):
         yield UNCALIBRATED
     for series in result.series:
         if series.day and series.day.shortfalls:
@@ -146,6 +153,13 @@ def cautions(result: SessionResult) -> Iterator[str]:
         yield (
             "Implausible, and not counted until someone confirms or excludes them: "
             f"{_counted(count)}."
+        )
+    sources = {each.source for each in result.series}
+    is_both = Source.CUFF in sources and len(sources) > 1
+    if is_both and result.session.protocol == kinds.VALIDATION and not result.pairs:
+        yield (
+            f"No reading of the device is within {result.rules.pair_within_min} min of the cuff's. "
+            "Check the device's clock and the study's time zone."
         )
     if count := sum(each.counts and each.is_beyond_calibration for each in readings):
         yield f"Beyond the pressures that the calibration was fitted on: {_counted(count)}."

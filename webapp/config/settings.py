@@ -191,6 +191,7 @@ SPECTACULAR_SETTINGS = {
         "Origin": "webapp.analysis.models.Origin",
         "SleepRule": "webapp.mwt.models.SLEEP_RULE_CHOICES",
         "AnalysisKind": "webapp.analysis.models.analysis_choices",
+        "VerdictEnum": "webapp.review.models.Verdict",
         "PressureMethod": "webapp.blood_pressure.models.Method",
         "PressureVerdict": "webapp.blood_pressure.models.Verdict",
         "JobStatus": "webapp.jobs.models.JobStatus",

@@ -53,7 +53,7 @@ class CuffReading(InStudy):
     systolic_mmhg = models.PositiveSmallIntegerField("systolic (mmHg)")
     diastolic_mmhg = models.PositiveSmallIntegerField("diastolic (mmHg)")
     mean_mmhg = models.PositiveSmallIntegerField("mean (mmHg)", null=True, blank=True)
-    pulse_bpm = models.PositiveSmallIntegerField("pulse (a minute)", null=True, blank=True)
+    pulse_bpm = models.PositiveSmallIntegerField("pulse (beats/min)", null=True, blank=True)
     is_under_test = models.BooleanField(
         "read from the device under test", default=False, help_text="And not from the reference."
     )

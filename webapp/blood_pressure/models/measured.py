@@ -47,6 +47,11 @@ class Deflation(InStudy):
         return reverse("pressure:measurement", args=[self.pk])
 
     @property
+    def key(self) -> str:
+        """It outlasts a rerun."""
+        return f"recording-{self.run.recording_id}-{self.onset_s:.0f}"
+
+    @property
     def span(self) -> Span:
         return Span(self.onset_s, self.duration_s)
 

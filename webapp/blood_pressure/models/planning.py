@@ -69,8 +69,8 @@ class PressureRules(InStudy):
     systolic_under = _limit("systolic under (mmHg)", 90)
     diastolic_from = _limit("diastolic from (mmHg)", 110)
     diastolic_under = _limit("diastolic under (mmHg)", None)
-    pulse_from = _limit("pulse from (a minute)", 130)
-    pulse_under = _limit("pulse under (a minute)", 40)
+    pulse_from = _limit("pulse from (beats/min)", 130)
+    pulse_under = _limit("pulse under (beats/min)", 40)
 
     class Meta:
         verbose_name = verbose_name_plural = "blood-pressure rules"

@@ -1,7 +1,10 @@
 """What is stored, and what the API takes to make or change it."""
 
+from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
+from django.db import models
 from rest_framework import serializers
 
 from signal_engine.blood_pressure.calibration import DEGREES
@@ -18,12 +21,36 @@ from webapp.blood_pressure.models import (
     Symptom,
 )
 from webapp.common.api import FiniteFloatField
+from webapp.studies.models import Session
 from webapp.studies.scoped_api import ScopedSerializer
 
 _REASON = "Why it is changed; for the audit trail."
 
 
-class CuffReadingSerializer(ScopedSerializer):
+class _MomentField(serializers.DateTimeField):
+    """A time without an offset is left so, for `in_zone`."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        return super().enforce_timezone(value) if value.tzinfo else value
+
+
+class _TimedSerializer(ScopedSerializer):
+    serializer_field_mapping = {
+        **ScopedSerializer.serializer_field_mapping,
+        models.DateTimeField: _MomentField,
+    }
+
+
+def in_zone(session: Session, values: dict[str, Any]) -> dict[str, Any]:
+    """Times without an offset are the study's, as they are on the pages."""
+    zone = ZoneInfo(session.owning_study.time_zone)
+    return {
+        name: x.replace(tzinfo=zone) if isinstance(x, datetime) and not x.tzinfo else x
+        for name, x in values.items()
+    }
+
+
+class CuffReadingSerializer(_TimedSerializer):
     fixed_fields = ("session",)
     reason = serializers.CharField(
         max_length=300, write_only=True, required=False, help_text=_REASON
@@ -47,13 +74,14 @@ class CuffReadingSerializer(ScopedSerializer):
         ]
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return services.cuff_save(CuffReading(session=validated_data["session"]), **validated_data)
+        session = validated_data["session"]
+        return services.cuff_save(CuffReading(session=session), **in_zone(session, validated_data))
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
-        return services.cuff_save(instance, **validated_data)
+        return services.cuff_save(instance, **in_zone(instance.session, validated_data))
 
 
-class SymptomSerializer(ScopedSerializer):
+class SymptomSerializer(_TimedSerializer):
     fixed_fields = ("session",)
     kinds = serializers.ListField(
         child=serializers.ChoiceField(Symptom.Kind.choices),
@@ -78,13 +106,15 @@ class SymptomSerializer(ScopedSerializer):
         ]
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return services.symptom_save(Symptom(), **validated_data)
+        return services.symptom_save(
+            Symptom(), **in_zone(validated_data["session"], validated_data)
+        )
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
-        return services.symptom_save(instance, **validated_data)
+        return services.symptom_save(instance, **in_zone(instance.session, validated_data))
 
 
-class PlanSerializer(ScopedSerializer):
+class PlanSerializer(_TimedSerializer):
     class Meta:
         model = Plan
         fields = [

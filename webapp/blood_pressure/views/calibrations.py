@@ -48,6 +48,7 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
     context = {
         "access": access,
         "calibration": calibration,
+        "outdated": calibrating.outdated_pairs(calibration),
         "chart": charts.calibration_chart(calibration),
         "pairs": [
             (

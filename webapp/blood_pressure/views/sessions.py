@@ -12,6 +12,7 @@ from webapp.accounts.models import SignedInRequest
 from webapp.analysis.services import runs_newest_first
 from webapp.blood_pressure import charts, kinds, services, wording
 from webapp.blood_pressure.alerts import still_open
+from webapp.blood_pressure.calibrating import outdated_pairs
 from webapp.blood_pressure.export import readings_download
 from webapp.blood_pressure.forms import CuffForm, PlanForm, SymptomForm
 from webapp.blood_pressure.models import CuffReading, Method, Plan, Symptom
@@ -75,9 +76,9 @@ def _panel(series: Series) -> dict[str, Any]:
         "headlines": list(wording.headlines(series)),
         "basis": wording.basis(series),
         "runs": list({each.run.model_id: each.run for each in rows}.values()),
-        "calibrations": list(
-            dict.fromkeys(x.calibration for x in series.readings if x.calibration)
-        ),
+        "calibrations": {
+            x: outdated_pairs(x) for x in {y.calibration for y in series.readings} if x
+        },
         "is_published": any(each.method == Method.PUBLISHED for each in series.readings),
     }
 

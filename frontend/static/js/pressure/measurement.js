@@ -175,16 +175,18 @@ function allowMoving() {
   };
   /** @type {string | undefined} */
   let held;
+  let gripMmhg = 0;
   envelope.addEventListener("pointerdown", (event) => {
     held = lineNear(event);
     if (!held) return;
+    gripMmhg = input(held).valueAsNumber - pressureAt(event);
     event.preventDefault();
     envelope.setPointerCapture(event.pointerId);
   });
   envelope.addEventListener("pointermove", (event) => {
     envelope.classList.toggle("is-movable", Boolean(held ?? lineNear(event)));
     if (!held) return;
-    input(held).value = pressureAt(event).toFixed(0);
+    input(held).value = (pressureAt(event) + gripMmhg).toFixed(0);
     moved();
   });
   envelope.addEventListener("lostpointercapture", () => {
