@@ -9,6 +9,7 @@ _HOUSEKEEPING = r"aux|trig|stim|count|batt|gyro|time|valid|packet"
 
 # Tried in order against the label in lower case, so "EEG EOG1-A2" is an EOG.
 _ROLE_BY_LABEL = (
+    (Role.OTHER, r"^other acc"),  # as a cleaned copy names its accelerometer
     (Role.IMPEDANCE, r"impedance|\bimp\b"),
     (Role.EOG, r"eog|\b(loc|roc|[lr]e?ye)\b|^e[12]\b"),
     (Role.EMG, r"emg|chin|submental|\b(leg|tib)"),

@@ -1,8 +1,7 @@
 """Arrays in, typed results out.
 
-The public API is the names below and those that `signal_engine.microsleep`,
-`signal_engine.quality`, `signal_engine.seizures`, `signal_engine.pros` and
-`signal_engine.blood_pressure` export.
+The public API is the names below and those that `microsleep`, `quality`, `seizures`, `pros`,
+`blood_pressure`, `eyes`, `motion`, `eda` and `bench` export.
 """
 
 from signal_engine.core.errors import InputError

@@ -1,100 +1,53 @@
 """The analyses on offer. Forms, the API and the command line are all made from these entries."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from signal_engine import blood_pressure, microsleep, quality, seizures
+from signal_engine import bench, blood_pressure, eda, eyes, microsleep, motion, quality, seizures
+from signal_engine.bench import alignment, alpha, impedance, noise, stretches, suppression
 from signal_engine.blood_pressure import card as pressure_cards
+from signal_engine.core.analysis import Analysis, Parameter
 from signal_engine.core.errors import InputError
-from signal_engine.core.model import Model
 from signal_engine.core.model_card import ModelCard
-from signal_engine.core.recording import Recording, Role
-from signal_engine.core.results import Progress, Result, ignore_progress
+from signal_engine.core.recording import Role
+from signal_engine.core.results import Result
+from signal_engine.eda import analysis as skin
+from signal_engine.eyes import analysis as eye_analysis
+from signal_engine.eyes.naming import LABELS as EYE_LABELS
+from signal_engine.eyes.slow import SLOW_MOVEMENT
 from signal_engine.microsleep.channels import EEG_ROLES
 from signal_engine.patterns import analysis as patterns
 from signal_engine.patterns.kinds import Pattern
 from signal_engine.patterns.windows import ROLES as PATTERN_ROLES
 from signal_engine.quality import analysis as quality_analysis
 
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    label: str
-    help: str
-    default: float
-    minimum: float
-    maximum: float
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """`function(recording, parameters, progress=...)` needs a channel with one of `roles`.
-
-    `parameter_type` is a dataclass of floats that checks its own values; each field's metadata
-    holds "label", "help", "min" and "max". If it has `shipped_models`, the function also takes
-    `model=`.
-    """
-
-    kind: str
-    title: str
-    method_version: str
-    roles: tuple[Role, ...]
-    event_labels: tuple[str, ...]
-    parameter_type: type[Any]
-    function: Callable[..., Result]
-    model_card: Callable[[], ModelCard]
-    shipped_models: tuple[str, ...] = ()
-
-    @property
-    def parameters(self) -> tuple[Parameter, ...]:
-        defaults = asdict(self.parameter_type())
-        return tuple(
-            Parameter(
-                name=field.name,
-                label=field.metadata["label"],
-                help=field.metadata["help"],
-                default=defaults[field.name],
-                minimum=field.metadata["min"],
-                maximum=field.metadata["max"],
-            )
-            for field in fields(self.parameter_type)
-        )
-
-    def complete_parameters(self, given: Mapping[str, object]) -> dict[str, float]:
-        """Check `given` and fill in the defaults."""
-        names = [parameter.name for parameter in self.parameters]
-        for name, value in given.items():
-            if name not in names:
-                choices = f"choose from {', '.join(names)}" if names else "there are none"
-                raise InputError(f"Unknown parameter “{name}”; {choices}.")
-            if isinstance(value, bool) or not isinstance(value, int | float):
-                raise InputError(f"Parameter {name} must be a number, not {value!r}.")
-        return asdict(self.parameter_type(**given))
-
-    def check_roles(self, roles: Iterable[Role]) -> None:
-        if set(self.roles).isdisjoint(roles):
-            wanted = " or ".join(role.label for role in self.roles)
-            raise InputError(f"{self.title} needs a channel whose role is {wanted}.")
-
-    def run(
-        self,
-        recording: Recording,
-        parameters: Mapping[str, object],
-        progress: Progress = ignore_progress,
-        model: Model | None = None,
-    ) -> Result:
-        self.check_roles(channel.role for channel in recording.channels)
-        chosen = self.parameter_type(**self.complete_parameters(parameters))
-        return self.function(
-            recording, chosen, progress=progress, **({"model": model} if model else {})
-        )
+__all__ = ["ANALYSES", "Analysis", "Parameter", "get_analysis"]
 
 
 @dataclass(frozen=True)
 class _NoParameters:
     pass
+
+
+def _bench_test(
+    title: str,
+    card: ModelCard,
+    parameter_type: type[Any],
+    function: Callable[..., Result],
+    *labels: str,
+) -> Analysis:
+    return Analysis(
+        kind=card.name.removeprefix("bench-"),
+        title=title,
+        method_version=bench.METHOD_VERSION,
+        roles=stretches.ROLES,
+        event_labels=labels,
+        parameter_type=parameter_type,
+        function=function,
+        model_card=lambda: card,
+        is_bench_test=True,
+    )
 
 
 ANALYSES: Mapping[str, Analysis] = {
@@ -167,6 +120,70 @@ ANALYSES: Mapping[str, Analysis] = {
                 recording, progress=progress
             ),
             model_card=pressure_cards.pulse_card,
+        ),
+        Analysis(
+            kind="eyes",
+            title="Eye event detection",
+            method_version=eyes.METHOD_VERSION,
+            roles=eye_analysis.ROLES,
+            event_labels=(*EYE_LABELS, SLOW_MOVEMENT, "unscorable"),
+            parameter_type=eyes.EyeParameters,
+            function=eyes.find_eye_events,
+            model_card=eyes.model_card,
+        ),
+        Analysis(
+            kind="motion",
+            title="Motion removal",
+            method_version=motion.METHOD_VERSION,
+            roles=EEG_ROLES,
+            event_labels=("motion", "unscorable"),
+            parameter_type=motion.MotionParameters,
+            function=motion.remove_motion,
+            model_card=motion.method_card,
+            also_needs=(Role.ACCELERATION,),
+        ),
+        Analysis(
+            kind="eda",
+            title="Skin conductance analysis",
+            method_version=eda.METHOD_VERSION,
+            roles=(Role.EDA,),
+            event_labels=(skin.RESPONSE, "unscorable"),
+            parameter_type=eda.EdaParameters,
+            function=eda.measure_eda,
+            model_card=lambda: skin.CARD,
+        ),
+        _bench_test(
+            "Alpha test",
+            alpha.CARD,
+            bench.AlphaParameters,
+            bench.compare_alpha,
+            "eyes_open",
+            "eyes_closed",
+        ),
+        _bench_test(
+            "Comparison with a reference",
+            alignment.CARD,
+            bench.AlignmentParameters,
+            bench.align,
+            "sensor",
+        ),
+        _bench_test(
+            "Noise suppression",
+            suppression.CARD,
+            bench.SuppressionParameters,
+            bench.measure_suppression,
+            "without",
+            "with",
+        ),
+        _bench_test(
+            "Noise and mains", noise.CARD, bench.NoiseParameters, bench.measure_noise, "measured"
+        ),
+        _bench_test(
+            "Impedance",
+            impedance.CARD,
+            bench.ImpedanceParameters,
+            bench.measure_impedance,
+            impedance.HIGH,
         ),
     ]
 }

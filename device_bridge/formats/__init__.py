@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from stat import S_ISREG
 
+from device_bridge.formats import signals
 from device_bridge.formats.bern import is_mat, read_bern
 from device_bridge.formats.checks import check_count, within_limits
 from device_bridge.formats.delimited import read_signal_table
@@ -77,6 +78,8 @@ def _head(file: Path) -> bytes:
 def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Recording:
     if is_edf(head):
         return read_edf(file, progress)
+    if head.startswith(signals.MAGIC):
+        return signals.read_derived(file)
     if is_xdf(head):
         return read_xdf(file, progress)
     if is_mat(head):

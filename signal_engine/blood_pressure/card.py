@@ -1,25 +1,16 @@
 """The evidence for the envelope method and for the pulse's SNR."""
 
-import json
-from functools import cache
-from importlib.resources import files
-
-from signal_engine.core.model_card import Evidence, Figure, ModelCard
+from signal_engine.core.model_card import Evidence, ModelCard
+from signal_engine.core.stored_figures import stored_figures
 from signal_engine.public_data import credits
 
 SIMULATED = "Simulated"
 
-_FIGURES = "blood-pressure-figures.json"  # what the command prints
+_FIGURES = "blood-pressure"
 _COMMAND = "auricle evaluate bp DATA --json"
 _NO_EAR = (
     "It has never seen a real ear. A balloon's pressure is not arterial until it is calibrated."
 )
-
-
-@cache
-def _figures() -> tuple[Figure, ...]:
-    stored = json.loads(files("signal_engine.models").joinpath(_FIGURES).read_bytes())
-    return tuple(Figure(**each) for each in stored["figures"])
 
 
 def method_card(*, is_in_ear: bool = True) -> ModelCard:
@@ -42,7 +33,7 @@ def method_card(*, is_in_ear: bool = True) -> ModelCard:
         test_data=(credits.CREDITS[credits.CUFF_REFERENCE],),
         figures=tuple(
             x
-            for x in _figures()
+            for x in stored_figures(_FIGURES)
             if credits.CUFF_REFERENCE in x.data or (is_in_ear and SIMULATED in x.data)
         ),
         limits=(
@@ -71,7 +62,7 @@ def pulse_card() -> ModelCard:
         "been tested only in simulation.",
         training_data=(),
         test_data=(credits.CREDITS[credits.PULSES],),
-        figures=tuple(each for each in _figures() if each.data == credits.PULSES),
+        figures=tuple(each for each in stored_figures(_FIGURES) if each.data == credits.PULSES),
         limits=("It has never seen a real ear.", "An irregular pulse reads as noisy, or as none."),
         rebuild_command=_COMMAND,
         sha256="",

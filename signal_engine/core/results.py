@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from signal_engine.core.charts import Chart
 from signal_engine.core.faults import ChannelQuality
 from signal_engine.core.model_card import ModelCard
-from signal_engine.core.recording import Span
+from signal_engine.core.recording import Recording, Span
 
 Progress = Callable[[float], None]
 """Called with the share of the work done, 0 to 1. It may raise to stop the work."""
@@ -54,7 +55,7 @@ class Result:
 
     `quality` has the channels that were read. `candidates` fell short of the threshold, but a
     reviewer who wants to miss less may look at them. `details` are dataclasses of the analysis'
-    own, such as blood-pressure readings.
+    own, such as blood-pressure readings. An analysis that cleans a signal gives it as `derived`.
     """
 
     events: tuple[Event, ...]
@@ -65,3 +66,5 @@ class Result:
     quality: tuple[ChannelQuality, ...] = ()
     candidates: tuple[Event, ...] = ()
     details: tuple[Any, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    derived: Recording | None = None

@@ -44,7 +44,7 @@ def decompose(conductance: NDArray[np.float64]) -> Decomposition:
     floor = ndimage.grey_opening(ndimage.median_filter(inverted, 2 * RATE_HZ + 1), window)
     level = ndimage.gaussian_filter1d(floor, window / 4)
     driver = _non_negative_driver(conductance - level, np.maximum(inverted - level, 0))
-    return Decomposition(level, _respond(driver), driver)
+    return Decomposition(level, respond(driver), driver)
 
 
 def decompose_channel(channel: Channel, second_count: int) -> Decomposition:
@@ -59,7 +59,7 @@ def decompose_channel(channel: Channel, second_count: int) -> Decomposition:
     return Decomposition(*parts)
 
 
-def _respond(driver: NDArray[np.float64]) -> NDArray[np.float64]:
+def respond(driver: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(scipy.signal.lfilter(_GAIN, _POLES, driver))
 
 
@@ -69,7 +69,7 @@ def _non_negative_driver(
     """Least squares by accelerated projected gradient, which needs no matrix at any length."""
     driver = ahead = start
     for step in range(SOLVER_STEPS):
-        gradient = _respond((_respond(ahead) - target)[::-1])[::-1]
+        gradient = respond((respond(ahead) - target)[::-1])[::-1]
         driver, previous = np.maximum(ahead - gradient, 0), driver
         ahead = driver + step / (step + 3) * (driver - previous)
     return driver

@@ -19,6 +19,12 @@ CUFF_REFERENCE = "bp-cuff-reference"
 CUFF_UNREFERENCED = "bp-cuff-unreferenced"
 CUFF_ARTERIAL = "bp-cuff-arterial"
 PULSES = "ppg-capnobase"
+EYE_CLIPS = "eog-blink-gaze-clips"
+EYE_SEQUENCES = "eog-gaze-sequences"
+EYE_CUES = "eog-five-class"
+SPONTANEOUS_BLINKS = "eog-blinks-annotated"
+EAR_SACCADES = "eog-ear-saccades"
+EAR_WINKS = "eog-ear-wink-acc"
 
 _NONE_STATED = "None stated; evaluation only"
 _ODC_BY = "ODC-By 1.0"
@@ -140,6 +146,42 @@ _SETS = (
         "Oximeter PPG of nine children under anaesthesia, with the ECG's R peaks",
         "CapnoBase: Karlen and colleagues.",
         _NONE_STATED,
+    ),
+    Dataset(
+        EYE_CLIPS,
+        "Clips of forced blinks and saccades of three people, from a SpikerBox",
+        "jooshford/eye-movement-classifier, whose authors marked the events.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        EYE_SEQUENCES,
+        "Looks to either side by two people; times and polarity are model-labelled",
+        "DATA3888 course recordings, from sherry-fan01/Eye-Movement-Detection.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        EYE_CUES,
+        "Cued blinks, winks and looks of one person",
+        "Jiaxin Ma, Kyoto University; sirwh/EOG-EEG-interface.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        SPONTANEOUS_BLINKS,
+        "Half an hour of one person's vertical EOG, with its source's annotated blinks",
+        "Test recording of pyblinker, balandongiv/pyblinker.",
+        "BSD-3-Clause",
+    ),
+    Dataset(
+        EAR_SACCADES,
+        "In-ear EOG of one person, with saccades from an eye tracker",
+        "Hladek, Porr and Brimijoin, PLoS ONE 13(1), 2018.",
+        _NONE_STATED,
+    ),
+    Dataset(
+        EAR_WINKS,
+        "In-ear EEG with spoken cues to wink, perhaps of one person",
+        "danburonline/eye-wink.",
+        "MIT",
     ),
 )
 CREDITS = {each.name: each for each in _SETS}

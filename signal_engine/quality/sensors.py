@@ -22,7 +22,7 @@ LOWEST_ACCELERATION_RATE_HZ = 4.0
 
 _BY_ORDER = "No impedance channel names an electrode, so they were paired in order; check that."
 _OHMS_BY_UNIT = {"ohm": 1.0, "kohm": 1e3, "megohm": 1e6}
-_G_BY_UNIT = {"g": 1.0, "mg": 1e-3, "m/s2": 1 / 9.81, "m/s^2": 1 / 9.81, "m/s²": 1 / 9.81}
+G_BY_UNIT = {"g": 1.0, "mg": 1e-3, "m/s2": 1 / 9.81, "m/s^2": 1 / 9.81, "m/s²": 1 / 9.81}
 _GENERIC = re.compile(r"imp(edan[cz]e?)?|\b(eeg|exg|bte|mixed|channel|ch|ear|ref|z)(?![a-z])")
 _SIDES = {"left": "l", "right": "r"}
 
@@ -102,7 +102,7 @@ def _is_moving(axis: Channel, second_count: int) -> NDArray[np.bool_]:
     for frames in frames_by_second(axis):
         with np.errstate(invalid="ignore"):
             unrest[frames.seconds] = np.nan_to_num(frames.samples.std(axis=1))
-    if g_per_unit := _G_BY_UNIT.get(axis.unit.lower()):
+    if g_per_unit := G_BY_UNIT.get(axis.unit.lower()):
         limit = MOVING_G / g_per_unit
     else:
         limit = MOVING_RATIO * float(np.median(unrest[unrest > 0])) if unrest.any() else np.inf

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import scipy
@@ -17,17 +15,12 @@ from signal_engine.blood_pressure.calibration import Calibration
 from signal_engine.blood_pressure.evaluation import pulse_figures
 from signal_engine.blood_pressure.published import published_estimate
 from tests.pressures import deflation
+from tests.sensors import changed
 
 
 def reading(recording):
     (only,) = measure_pressure(recording).details
     return only
-
-
-def changed(recording, at, change=lambda x: x, **fields):
-    channels = list(recording.channels)
-    channels[at] = replace(channels[at], samples=change(channels[at].samples.copy()), **fields)
-    return Recording(tuple(channels))
 
 
 @pytest.mark.parametrize(

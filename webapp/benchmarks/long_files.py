@@ -28,13 +28,16 @@ def write_repeated(
     path: Path, format_name: str, block_uv: NDArray[np.float64], rate_hz: int, hours: float
 ) -> None:
     """`block_uv` has a row for each channel, and lasts a whole number of seconds."""
-    block_s = block_uv.shape[1] // rate_hz
     options = {"physical_dimension": "uV", "physical_range": (-1000, 1000)}
-    file_type, signal_type = _TYPES[format_name]
-    block = BytesIO()
+    signal_type = _TYPES[format_name][1]
     signals = [signal_type(x, rate_hz, label=f"EEG {n}", **options) for n, x in enumerate(block_uv)]
-    file_type(signals, data_record_duration=1).write(block)
-    header_bytes = 256 * (len(block_uv) + 1)
+    repeat_signals(path, format_name, signals, hours)
+
+
+def repeat_signals(path: Path, format_name: str, signals: list[Any], hours: float) -> None:
+    block, whole = BytesIO(), _TYPES[format_name][0](signals, data_record_duration=1)
+    whole.write(block)
+    block_s, header_bytes = whole.num_data_records, 256 * (len(signals) + 1)
     header, records = bytearray(block.getvalue()[:header_bytes]), block.getvalue()[header_bytes:]
     record_count, record_bytes = round(hours * 3600), len(records) // block_s
     header[_RECORD_COUNT_FIELD] = str(record_count).ljust(8).encode()

@@ -16,7 +16,7 @@ from signal_engine.microsleep.layouts import Method
 from signal_engine.microsleep.learning.labels import LabelledRecording
 from signal_engine.microsleep.model import DEFAULT_MODEL, networks_of
 from signal_engine.registry import ANALYSES
-from webapp.cli import evaluate_pressure, evaluate_pros, scored_files
+from webapp.cli import evaluate_pressure, evaluate_pros, evaluate_sensors, scored_files
 from webapp.cli.models import model_help, open_model
 from webapp.cli.output import Commands, print_figures
 
@@ -40,6 +40,7 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=_evaluate_microsleep)
     evaluate_pros.add_kinds(kinds)
     evaluate_pressure.add_kinds(kinds)
+    evaluate_sensors.add_kinds(kinds)
 
 
 def _evaluate_microsleep(options: argparse.Namespace) -> int:

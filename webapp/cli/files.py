@@ -57,7 +57,7 @@ def report_on_files(
     status = 0
     for file in options.files:
         try:
-            report = {"file": file, **make(_read(file, options))}
+            report = {"file": file, **make(read_file(file, options))}
         except InputError as refusal:
             advice = _how_to_answer(refusal.question) if isinstance(refusal, QuestionError) else ""
             status = refuse(f"{file}: {refusal}{advice}")
@@ -77,7 +77,7 @@ def report_on_files(
     return status
 
 
-def _read(file: str, options: argparse.Namespace) -> Recording:
+def read_file(file: str, options: argparse.Namespace) -> Recording:
     flagged = {questions.RATE: options.rate, questions.START: options.start}
     answers = dict(options.answer) | {k: str(v) for k, v in flagged.items() if v is not None}
     recording = read_recording(file, answers)

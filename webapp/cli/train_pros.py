@@ -1,4 +1,4 @@
-"""`auricle train patterns`, `seizures` and `recovery`"""
+"""`auricle train patterns`, `seizures`, `recovery` and `eyes`"""
 
 import argparse
 import json
@@ -31,6 +31,7 @@ def add_kinds(kinds: Commands) -> None:
     for name, what, train in (
         ("seizures", "the shipped seizure detector", _seizures),
         ("recovery", "the shipped priors", _priors),
+        ("eyes", "the shipped network for eye events", _eyes),
     ):
         parser = kinds.add_parser(name, help=f"{what}, from the public data sets")
         parser.add_argument("folder", type=Path, metavar="FOLDER", help="a subfolder for each set")
@@ -107,3 +108,12 @@ def _priors(options: argparse.Namespace) -> list[ModelCard]:
     from signal_engine.recovery.training import train_priors
 
     return [train_priors(options.folder, options.output, marked_files.say)]
+
+
+def _eyes(options: argparse.Namespace) -> list[ModelCard]:
+    from signal_engine.eyes.rebuild import rebuild
+
+    make_model_folder(options.output)
+    model = rebuild(options.folder, marked_files.say)
+    model.write(options.output)
+    return [model.card]

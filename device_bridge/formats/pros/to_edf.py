@@ -1,82 +1,19 @@
 """A recovered recording as EDF+, with annotations that say which stretches are real."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from math import ceil, floor, isclose, log10
 from pathlib import Path
 
 import edfio
-import numpy as np
-from numpy.typing import NDArray
 
-from device_bridge.roles import infer_role
-from signal_engine.core.recording import Channel, Delivery, Recording, Recovery, Role, Span
+from device_bridge.formats.edf.writer import as_ascii, padded_length_s, write_as_edf
+from signal_engine.core.recording import Delivery, Recording, Recovery, Span
 from signal_engine.core.spans import merged
-from signal_engine.core.units import MICROVOLTS_PER_UNIT, microvolts_in
-from signal_engine.display.lines import known_median
-from signal_engine.resampling import blocks
-
-_COUNTS = 32767
-_YEARS = range(1985, 2085)
 
 
 def write_edf(recording: Recording, recovery: Recovery, path: Path) -> None:
-    """EDF has no gap for one channel alone, so what is missing is a flat line."""
-    length_s, start = ceil(recording.duration_s - 1e-6), recording.start
-    day = start.date() if start and start.year in _YEARS else None
-    edfio.Edf(
-        [_signal(each, length_s) for each in recording.channels],
-        recording=edfio.Recording(startdate=day, equipment_code=f"PROS_{recovery.method}"),
-        starttime=start.time() if start else None,
-        annotations=list(_annotations(recording, recovery, length_s)),
-    ).write(path)
-
-
-def _signal(channel: Channel, length_s: int) -> edfio.EdfSignal:
-    values = np.full(round(length_s * channel.rate_hz), np.nan, np.float32)
-    for block in blocks(length_s, margin_s=0):
-        for segment in channel.segments_in(block.window):
-            first = round(segment.onset_s * channel.rate_hz)
-            values[first : first + segment.sample_count] = channel.read(segment)
-    values[np.isnan(values)] = known_median(values[:: 1 + len(values) // 10**6])
-    unit = _fit_to_header(values, channel.unit)
-    stated = _stated_range(float(values.min()), float(values.max()))
-    values -= sum(stated) / 2
-    values *= 2 * _COUNTS / (stated[1] - stated[0])
-    return edfio.EdfSignal.from_digital(
-        np.rint(values, out=values).clip(-_COUNTS, _COUNTS, out=values).astype(np.int16),
-        channel.rate_hz,
-        label=_label(channel, unit),
-        physical_dimension=unit,
-        physical_range=stated,
-        digital_range=(-_COUNTS, _COUNTS),
-    )
-
-
-def _fit_to_header(values: NDArray[np.float32], unit: str) -> str:
-    """The header has eight characters for each end of the range, so a unit may have to change."""
-    size = float(np.abs(values).max()) or 1.0
-    exponent = 0 if 0.01 <= size < 999_990 else 3 * floor(log10(size) / 3)
-    values /= 10.0**exponent
-    if exponent:
-        wanted_uv = (microvolts_in(unit) or 0) * 10.0**exponent
-        fitting = (x for x, each_uv in MICROVOLTS_PER_UNIT.items() if isclose(each_uv, wanted_uv))
-        unit = next(fitting, f"1e{exponent} {unit}".strip())
-    return _ascii(unit.replace("µ", "u").replace("μ", "u"))[:8]
-
-
-def _stated_range(lowest: float, highest: float) -> tuple[float, float]:
-    """Rounded outwards to halves, quarters and so on, which both header and float hold exactly."""
-    step = 2 ** max(0, 6 - len(str(int(max(-lowest, highest) + 1))))
-    return floor(lowest * step) / step, (floor(highest * step) + 1) / step
-
-
-def _label(channel: Channel, unit: str) -> str:
-    """With the role in front, if a reader could not tell it otherwise."""
-    label = _ascii(channel.label)[:16]
-    prefix = "EXG" if channel.role is Role.MIXED else channel.role.name
-    return label if infer_role(label, unit) is channel.role else f"{prefix} {label}"[:16]
+    notes = _annotations(recording, recovery, padded_length_s(recording))
+    write_as_edf(recording, path, f"PROS_{recovery.method}", notes)
 
 
 def _annotations(
@@ -92,13 +29,8 @@ def _annotations(
         for span in merged(spans):
             channels[span, text].append(channel)
     for (span, text), places in channels.items():
-        labels = [f": {_ascii(recording.channels[each].label)[:16]}" for each in places]
+        labels = [f": {as_ascii(recording.channels[each].label)[:16]}" for each in places]
         for suffix in [""] if len(places) == len(recording.channels) else labels:
             yield edfio.EdfAnnotation(span.onset_s, span.duration_s, text + suffix)
     if (spare_s := length_s - recording.duration_s) > 1e-6:
         yield edfio.EdfAnnotation(recording.duration_s, round(spare_s, 6), Delivery.NO_SIGNAL.value)
-
-
-def _ascii(text: str) -> str:
-    plain = "".join(x for x in unicodedata.normalize("NFKD", text) if not unicodedata.combining(x))
-    return plain.encode("ascii", "replace").decode()
