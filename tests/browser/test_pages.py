@@ -24,7 +24,9 @@ def one_page_of_each_kind(page, demo):
         page.goto(demo.url + path)
         expect(page.locator("[aria-busy=true]")).to_have_count(0)
         for link in page.locator("a[href^='/']").evaluate_all("all => all.map(a => a.pathname)"):
-            if (kind := re.sub(r"\d+", "N", link)) not in kinds and not NOT_PAGES.search(link):
+            if (
+                kind := re.sub(r"\d+|(?<=/analyse/)(?!eyes)\w+", "N", link)
+            ) not in kinds and not NOT_PAGES.search(link):
                 kinds.add(kind)
                 waiting.append(link)
         yield path

@@ -89,6 +89,7 @@ def pressure_rows(lab, tmp_path):
     return {
         "paired": paired,
         "placement": placement,
+        "sensed": visit(lab, "sensors"),
         "placed": lab.scored(deflations_file(tmp_path / "q.edf", deflation()), placement),
         "table": table,
         "cuff": table.readings.first(),

@@ -26,7 +26,7 @@ _ROUNDING_S = 1
 _HARMLESS_LABEL = re.compile(
     r"\d{1,3}|lights?[ _-]?(on|off|out)|eyes?[ _-]?(open|closed)|(micro)?sleep|unscor(ed|able)"
     r"|arousal|artefact|artifact|seizure|seiz|sz(_[a-z]{1,4})*|bckg|blink|(spo2 )?desaturation"
-    r"|((obstructive|central|mixed) )?(apno?ea|hypopno?ea)",
+    r"|motion|((obstructive|central|mixed) )?(apno?ea|hypopno?ea)",
     re.IGNORECASE | re.ASCII,
 )
 _CHANNEL_NAME = re.compile(r"[A-Z\d-]{1,10}|[A-Za-z]{1,3}\d{0,2}(-[A-Za-z]{1,3}\d{0,2})?")

@@ -14,7 +14,7 @@ from signal_engine.quality.analysis import fault_events
 from signal_engine.registry import ANALYSES
 from webapp.analysis import annotations, serializers, services
 from webapp.analysis.export import events_download
-from webapp.analysis.models import AnnotationSet, Label, Run
+from webapp.analysis.models import AnnotationSet, Explanation, Label, Run
 from webapp.recordings.serializers import ReasonSerializer
 from webapp.studies.access import Permission, access_to
 from webapp.studies.scoped_api import EditableViewSet, ReadableViewSet
@@ -70,6 +70,15 @@ class RunViewSet(ReadableViewSet):
         """The run's evenly spaced output, such as the probability of sleep each second."""
         series = self.get_object().series.order_by("name")
         return Response(serializers.SeriesSerializer(series, many=True).data)
+
+    @extend_schema(responses=serializers.ExplanationSerializer)
+    @action(detail=True, filter_backends=[])
+    def details(self, request: Request, pk: int) -> Response:
+        """Spectra and other curves; what cleaning changed in each channel; each skin response."""
+        found = Explanation.objects.filter(run=self.get_object()).first()
+        return Response(
+            serializers.ExplanationSerializer(found or {"charts": [], "details": []}).data
+        )
 
     @extend_schema(responses=serializers.QualitySerializer(many=True))
     @action(detail=True, pagination_class=None, filter_backends=[])

@@ -2,18 +2,19 @@
 
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 
 from django.utils.module_loading import import_string
 
 from signal_engine.core.faults import Fault
 from signal_engine.core.recording import Recording, Role
-from signal_engine.core.results import Event, Progress, Result
+from signal_engine.core.results import Event, Progress, Result, part_of
+from signal_engine.motion.analysis import ATTENUATED
 from signal_engine.patterns.kinds import Pattern
 from webapp.analysis.annotations import annotation_set_create
-from webapp.analysis.model_registry import card_snapshot
-from webapp.analysis.models import ChannelQuality, Run, Series
+from webapp.analysis.model_registry import MOTION_REMOVER, card_snapshot
+from webapp.analysis.models import ChannelQuality, Explanation, Run, Series
 from webapp.jobs.models import Job
 from webapp.recordings import models as recordings
 from webapp.recordings.stores import ensure_store
@@ -23,6 +24,7 @@ _DETAIL_SAVERS = {
     "bp": "webapp.blood_pressure.hooks.deflations_save",
     "pulse": "webapp.blood_pressure.hooks.pulse_checks_save",
 }
+_COPY_READER = "webapp.imports.deriving.read_copy"
 
 
 def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
@@ -31,7 +33,19 @@ def execute_run(job: Job, progress: Progress) -> Callable[[], None]:
         run.recording, run.channel_roles, run.channel_units, run.time_scale, progress
     )
     model = run.study_model.to_engine() if run.study_model else None
-    return partial(_save, run, run.analysis.run(recording, run.parameters, progress, model))
+    second = (
+        present_signals(run.second_recording, lambda _: progress(0))
+        if run.second_recording
+        else None
+    )
+    if run.kind != MOTION_REMOVER:
+        return partial(
+            _save, run, run.analysis.run(recording, run.parameters, progress, model, second)
+        )
+    result = run.analysis.run(recording, run.parameters, part_of(progress, 0, 0.7), second=second)
+    return partial(
+        _save, run, result, import_string(_COPY_READER)(run, result, part_of(progress, 0.7, 1))
+    )
 
 
 def open_signals(
@@ -60,12 +74,15 @@ def present_signals(recording: recordings.Recording, progress: Progress) -> Reco
     return open_signals(recording, recording.channel_roles(), units, recording.time_scale, progress)
 
 
-def _save(run: Run, result: Result) -> None:
+def _save(
+    run: Run, result: Result, save_copy: Callable[[], recordings.Recording] | None = None
+) -> None:
     run.store(
         method_version=run.analysis.method_version,
         model=card_snapshot(result.model),
         summary=dict(result.summary),
-        warnings=list(result.warnings),
+        warnings=[*result.warnings, *[ATTENUATED] * bool(run.recording.derived_from_id)],
+        derived=save_copy and save_copy(),
     )
     # The recording itself says what was not sent, and thousands of those would bury the rest.
     events = [x for x in (*result.events, *result.candidates) if x.reason != Fault.NOT_SENT.reason]
@@ -85,6 +102,9 @@ def _save(run: Run, result: Result) -> None:
     )
     if saver := _DETAIL_SAVERS.get(run.kind):
         import_string(saver)(run, result)
+    elif result.charts:
+        charts, details = ([asdict(x) for x in own] for own in (result.charts, result.details))
+        Explanation.objects.bulk_create([Explanation(run=run, charts=charts, details=details)])
 
 
 def _comment(event: Event) -> str:
@@ -92,4 +112,4 @@ def _comment(event: Event) -> str:
         basis = "" if event.pattern == Pattern.ICTL else " (simulation only)"
         return f"Machine's pattern: {Pattern(event.pattern).words}{basis}"
     words = Pattern(event.label).words if event.label in list(Pattern) else event.reason
-    return words.capitalize()
+    return words[:1].upper() + words[1:]

@@ -1,16 +1,30 @@
-"""The labels of a study: those that every study has, its own, and those for seizures."""
+"""The labels of a study: those that every study has, its own, and those of one analysis."""
 
 from dataclasses import dataclass
 
+from signal_engine.eyes.naming import LABELS as EYE_LABELS
+from signal_engine.eyes.slow import SLOW_MOVEMENT
 from signal_engine.scorings.tolerances import TOLERANCES, Tolerance
 from signal_engine.seizures.labels import OTHER_LABELS, SEIZURE_LABELS
-from webapp.analysis.model_registry import SEIZURE_DETECTOR
+from webapp.analysis.model_registry import EYE_DETECTOR, MOTION_REMOVER, SEIZURE_DETECTOR
 from webapp.analysis.models import Label
 from webapp.studies.models import Study
 
 _FOR_SEIZURES = {
     **dict.fromkeys(SEIZURE_LABELS, ("red", "seizure")),
     **dict.fromkeys(OTHER_LABELS, ("gold", "brief")),
+}
+_FOR_EYES = {
+    **{
+        name: (colour, "instant")
+        for name, colour in zip(EYE_LABELS, ("green", "pink", "red", "blue", "purple"), strict=True)
+    },
+    SLOW_MOVEMENT: ("gold", "brief"),
+}
+_BY_KIND = {
+    SEIZURE_DETECTOR: _FOR_SEIZURES,
+    EYE_DETECTOR: _FOR_EYES,
+    MOTION_REMOVER: {"motion": ("gold", "brief")},
 }
 
 
@@ -22,7 +36,7 @@ class StudyLabel:
     colour: str
     tolerance: Tolerance
     row: Label | None = None
-    is_for_seizures: bool = False
+    only_for: str = ""  # the kind of analysis
 
     @property
     def is_offered(self) -> bool:
@@ -39,15 +53,16 @@ def study_labels(study: Study) -> dict[str, StudyLabel]:
         for row in study.labels.order_by("pk")
     ]
     by_name = {label.name: label for label in labels}
-    for name, (colour, tolerance) in _FOR_SEIZURES.items():  # a study's own of that name stands
-        by_name.setdefault(name, StudyLabel(name, colour, TOLERANCES[tolerance], None, True))
+    for kind, own in _BY_KIND.items():
+        for name, (colour, tolerance) in own.items():  # a study's own of that name stands
+            by_name.setdefault(name, StudyLabel(name, colour, TOLERANCES[tolerance], None, kind))
     return by_name
 
 
 def labels_offered(study: Study, kind: str) -> list[str]:
     """In a review of the analysis `kind`; the first is what a new event gets."""
     labels = [each for each in study_labels(study).values() if each.is_offered]
-    general = [each.name for each in labels if not each.is_for_seizures]
-    if kind != SEIZURE_DETECTOR:
+    general = [each.name for each in labels if not each.only_for]
+    if kind not in _BY_KIND:
         return general
-    return list(dict.fromkeys([*_FOR_SEIZURES, *(x for x in general if x != "microsleep")]))
+    return list(dict.fromkeys([*_BY_KIND[kind], *(x for x in general if x != "microsleep")]))

@@ -14,6 +14,8 @@ from webapp.audit.trail import write_transaction
 from webapp.studies.models import Study
 
 SLEEP_SCORER = "microsleep"
+EYE_DETECTOR = "eyes"
+MOTION_REMOVER = "motion"
 SEIZURE_DETECTOR = "seizures"
 PATTERN_RECOGNISER = "patterns"
 

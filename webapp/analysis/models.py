@@ -140,11 +140,28 @@ class Run(InStudy):
         related_name="runs",
         help_text="Null for the default model.",
     )
+    second_recording = models.ForeignKey(
+        Recording,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Of the same subject: a reference, a calibration or another condition.",
+    )
+    second_time_scale = models.FloatField(null=True, blank=True)
     # The rest is filled in when the job is done.
     method_version = models.CharField(max_length=40, blank=True)
     model = models.ForeignKey(ModelVersion, models.PROTECT, null=True, blank=True, related_name="+")
     summary = models.JSONField(default=dict, blank=True)
     warnings = models.JSONField(default=list, blank=True)
+    derived = models.ForeignKey(
+        Recording,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="made_by",
+        help_text="The cleaned copy that it made.",
+    )
 
     def __str__(self) -> str:
         return f"Run {self.pk} on recording {self.recording_id}"
@@ -160,6 +177,14 @@ class Run(InStudy):
     def fits_time_axis(self) -> bool:
         """False once the recording's rate has been corrected: this run's times are then wrong."""
         return self.time_scale == self.recording.time_scale
+
+    @property
+    def has_lost_second(self) -> bool:
+        """Whether its second recording was since set aside, re-rated or given to someone else."""
+        if (second := self.second_recording) is None:
+            return False
+        is_own = second.session.subject_id == self.recording.session.subject_id
+        return not (is_own and second.confirmed_at and second.time_scale == self.second_time_scale)
 
     @property
     def is_outdated(self) -> bool:
@@ -299,6 +324,24 @@ class Series(InStudy):
     @property
     def values(self) -> NDArray[np.float32]:
         return np.frombuffer(self.float32_le, "<f4")
+
+
+class Explanation(InStudy):
+    """A run's charts, and its figures for each channel, as the engine gave them."""
+
+    FORMAT_VERSION = 1
+
+    study_path = f"run__{Run.study_path}"
+    created_with_parent = True
+    audit_withheld = ("charts", "details")
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="explanation")
+    format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION)
+    charts = models.JSONField()
+    details = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Charts of run {self.run_id}"
 
 
 class ChannelQuality(InStudy):

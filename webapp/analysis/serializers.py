@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from signal_engine.registry import Analysis
+from signal_engine.registry import Analysis, Parameter
 from webapp.analysis.annotations import mismatches
 from webapp.analysis.models import AnnotationSet, Event, Label, Origin, Run, Series
 from webapp.common.api import json_numbers
@@ -18,11 +18,14 @@ class ModelSerializer(serializers.Serializer[Any]):
 
 
 class NewRunSerializer(ScopedSerializer):
-    parameters = serializers.DictField(required=False, help_text="Defaults fill what is left out.")
+    parameters = serializers.DictField(
+        required=False,
+        help_text="Defaults fill what is left out. Choices and channels may be named.",
+    )
 
     class Meta:
         model = Run
-        fields = ["recording", "kind", "parameters", "study_model"]
+        fields = ["recording", "kind", "parameters", "study_model", "second_recording"]
         extra_kwargs = {
             "study_model": {"help_text": "Left out, the study's active one; null, the default."}
         }
@@ -50,6 +53,8 @@ class RunSerializer(serializers.ModelSerializer[Run]):
             "method_version",
             "model",
             "study_model",
+            "second_recording",
+            "derived",
             "summary",
             "warnings",
         ]
@@ -124,6 +129,11 @@ class SeriesSerializer(serializers.ModelSerializer[Series]):
         return json_numbers(series.values)
 
 
+class ExplanationSerializer(serializers.Serializer[Any]):
+    charts = serializers.ListField(child=serializers.DictField())
+    details = serializers.ListField(child=serializers.DictField())
+
+
 class StretchSerializer(serializers.Serializer[Any]):
     onset_s = serializers.FloatField()
     duration_s = serializers.FloatField()
@@ -143,6 +153,14 @@ class ParameterSerializer(serializers.Serializer[Any]):
     default = serializers.FloatField()
     minimum = serializers.FloatField()
     maximum = serializers.FloatField()
+    choices = serializers.SerializerMethodField(help_text="Each name's value, if it is a choice.")
+    is_channel = serializers.BooleanField(
+        source="unset", help_text="Its place from 1, or its name."
+    )
+    is_in_second = serializers.BooleanField(help_text="It is a channel of any `second_recording`.")
+
+    def get_choices(self, parameter: Parameter) -> dict[str, int]:
+        return {name: int(key) for key, (name, _) in parameter.choices.items()}
 
 
 class AnalysisSerializer(serializers.Serializer[Analysis]):

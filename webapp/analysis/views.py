@@ -9,10 +9,11 @@ from signal_engine.blood_pressure.card import method_card
 from signal_engine.core.model import shipped_card
 from signal_engine.recovery import prior
 from signal_engine.registry import ANALYSES
+from signal_engine.spectra import BANDS_HZ
 from webapp.accounts.models import SignedInRequest
 from webapp.analysis import annotations, display, services
 from webapp.analysis.forms import ParametersForm
-from webapp.analysis.models import Event, Run
+from webapp.analysis.models import Event, Explanation, Run
 from webapp.analysis.quality import quality_strips
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import Listing, list_rows
@@ -30,7 +31,7 @@ def recording_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "runs": unhidden(request.user, services.runs_newest_first(recording)),
         "annotation_sets": [(each, annotations.mismatches(each)) for each in imported],
         "is_blinded": is_blinded_to_file(request.user, recording.sha256),
-        "analyses": ANALYSES.values(),
+        "analyses": services.analyses_for(recording),
     }
     return render(request, "analysis/recording.html", context)
 
@@ -40,11 +41,10 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
     if kind not in ANALYSES:
         raise Http404
     previous = services.runs_newest_first(recording, kind).first()
-    initial = previous.parameters if previous else None
     return form_page(
         request,
         ParametersForm(
-            posted(request), analysis=ANALYSES[kind], study=access.study, initial=initial
+            posted(request), analysis=ANALYSES[kind], recording=recording, previous=previous
         ),
         partial(services.run_start, recording=recording, kind=kind, user=request.user),
         then=Run.get_absolute_url,
@@ -55,6 +55,9 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
         else ANALYSES[kind].model_card().purpose,
         action="Start run",
         back=recording.get_absolute_url(),
+        template="analysis/run_form.html",
+        kind=kind,
+        session=recording.session,
         section="recordings",
     )
 
@@ -62,6 +65,7 @@ def run_start(request: SignedInRequest, pk: int, kind: str) -> HttpResponse:
 @require_safe
 def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
     run, access = fetch(request.user, Run, pk)
+    explanation = Explanation.objects.filter(run=run).first()
     context = {
         **recording_context(run.recording, access),
         "run": run,
@@ -70,6 +74,10 @@ def run_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "quality": quality_strips(run),
         "channels": display.channels_used(run),
         "parameters": display.parameter_rows(run),
+        "charts": explanation.charts if explanation else [],
+        "changes": display.change_rows(explanation),
+        "bands": BANDS_HZ,
+        "viewer_url": display.viewer_url(run),
     }
     return render(request, "analysis/run.html", context)
 

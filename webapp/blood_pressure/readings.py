@@ -218,6 +218,7 @@ def _finished_runs(sessions: Sequence[Session], kind: str) -> QuerySet[Run]:
         Run.objects.filter(
             recording__session__in=sessions, kind=kind, time_scale=F("recording__time_scale")
         )
+        .filter(recording__derived_from=None)
         .exclude(recording__confirmed_at=None)
         .exclude(model=None)
         .select_related("recording", "model")

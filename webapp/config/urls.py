@@ -86,4 +86,5 @@ urlpatterns = [
     path("", include("webapp.seizures.urls")),
     path("", include("webapp.pros.urls")),
     path("", include("webapp.blood_pressure.urls")),
+    path("", include("webapp.sensors.urls")),
 ]

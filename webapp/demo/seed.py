@@ -18,7 +18,7 @@ from django.utils import timezone
 from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
-from webapp.demo import monitoring, pressures
+from webapp.demo import monitoring, pressures, sensors
 from webapp.demo.bedside import log_trial
 from webapp.demo.client import ApiClient
 from webapp.demo.reviews import review_recording
@@ -84,6 +84,7 @@ def upload_study(address: str) -> None:
             review_recording(apis, recording, trial.review, trial.script(seed))
     monitoring.upload_study(apis, _ensure_study(api, monitoring.STUDY), first_day)
     pressures.upload_study(apis, _ensure_study(api, pressures.STUDY), first_day)
+    sensors.upload_study(api, _ensure_study(api, sensors.STUDY), first_day)
     if not api.rows(f"trainings/?study={study}"):
         api.send("POST", "trainings/", study=study, within_subjects=["holdout"])
     for each in apis.values():

@@ -57,7 +57,8 @@ def trials_follow_log(session: Session) -> None:
 
     One that is struck, lies in no recording or would overlap another is set aside, with its notes.
     """
-    day, recordings = MwtDay.of_session(session), session.recordings.exclude(confirmed_at=None)
+    day = MwtDay.of_session(session)
+    recordings = session.recordings.filter(derived_from=None).exclude(confirmed_at=None)
     found = [
         Place(logged, recording, offset_s)
         for logged in session.mwt_log.all()

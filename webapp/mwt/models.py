@@ -11,7 +11,7 @@ from signal_engine.clinical import sleepiness
 from signal_engine.clinical.mwt import MwtRules, SleepRule
 from signal_engine.core.recording import Span
 from webapp.common.formatting import duration
-from webapp.recordings.models import Recording
+from webapp.recordings.models import Recording, of_same_signal
 from webapp.studies.models import NO_IDENTITIES_HERE, InStudy, Session, Study
 
 SLEEP_RULE_CHOICES = [
@@ -349,7 +349,8 @@ class Trial(InStudy):
         if self.is_set_aside:  # its times are checked when it comes back
             return
         self._check_times()
-        for other in self.recording.mwt_trials.filter(is_set_aside=False).exclude(pk=self.pk):
+        same = of_same_signal([self.recording.source_sha256], "recording__")
+        for other in self.session.mwt_trials.filter(same, is_set_aside=False).exclude(pk=self.pk):
             if other.window.overlap_s(self.window):
                 raise ValidationError(
                     f"This overlaps trial {other.number} in the same recording. "

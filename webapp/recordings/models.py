@@ -22,6 +22,13 @@ from webapp.studies.models import InStudy, Session
 ROLE_CHOICES = [(role.value, role.label) for role in Role]
 
 
+def of_same_signal(hashes: object, path: str = "") -> models.Q:
+    """Uploads of these files, and their cleaned copies. `path` leads to the recording."""
+    return models.Q(**{f"{path}sha256__in": hashes}) | models.Q(
+        **{f"{path}derived_from__sha256__in": hashes}
+    )
+
+
 class Recording(InStudy):
     """An uploaded file. The file itself never changes; `sha256` finds it."""
 
@@ -55,6 +62,14 @@ class Recording(InStudy):
     uploaded_at = models.DateTimeField("uploaded", default=timezone.now)
     confirmed_at = models.DateTimeField("roles confirmed", null=True, blank=True)
     set_aside_reason = models.CharField(max_length=300, blank=True)
+    derived_from = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="derivatives",
+        help_text="The recording that this is a cleaned copy of.",
+    )
 
     def __str__(self) -> str:
         return f"Recording {self.pk} of {self.session.subject}"
@@ -67,6 +82,11 @@ class Recording(InStudy):
         if self.start_date is None or self.start_time is None:
             return None
         return datetime.combine(self.start_date, self.start_time)
+
+    @property
+    def source_sha256(self) -> str:
+        """A cleaned copy counts as the same file as its original."""
+        return (self.derived_from or self).sha256
 
     @property
     def needs_confirming(self) -> bool:

@@ -81,6 +81,7 @@ class RecordingSerializer(FileNameMixin, serializers.ModelSerializer[Recording])
             "uploaded_at",
             "confirmed_at",
             "set_aside_reason",
+            "derived_from",
         ]
 
 

@@ -15,6 +15,8 @@ from webapp.audit.trail import write_transaction
 from webapp.recordings.models import Recording
 from webapp.studies.models import Session
 
+_OUTDATED = "Its original was corrected."
+
 
 @write_transaction()
 def channels_describe(
@@ -33,6 +35,8 @@ def channels_describe(
         for channel, value in zip(channels, values, strict=True):
             if getattr(channel, name) != value:
                 channel.store(**{name: value})
+                if name == "unit":
+                    _set_aside_copies(recording, _OUTDATED)
 
 
 @write_transaction()
@@ -53,6 +57,7 @@ def rate_correct(recording: Recording, rate_hz: float) -> float:
         duration_s=round(recording.duration_s * factor, 9),
         gaps=[{key: seconds * factor for key, seconds in gap.items()} for gap in recording.gaps],
     )
+    _set_aside_copies(recording, _OUTDATED)
     return factor
 
 
@@ -60,10 +65,15 @@ def rate_correct(recording: Recording, rate_hz: float) -> float:
 def recording_confirm(recording: Recording, user: User) -> Recording:
     """Accept the recording as it is now described, and hand it to its session's protocol."""
     recording.refresh_from_db()
+    if recording.derived_from and recording.set_aside_reason:
+        raise ValidationError(
+            "To bring a cleaned copy back, run motion removal on its original again."
+        )
     was_confirmed = recording.confirmed_at is not None
     recording.store(confirmed_at=timezone.now(), set_aside_reason="")
     adopt = import_string(recording.session.protocol_entry.on_recording_confirmed)
-    adopt(recording, user, was_confirmed=was_confirmed)
+    if not recording.derived_from_id:  # or the session would count its time twice
+        adopt(recording, user, was_confirmed=was_confirmed)
     return recording
 
 
@@ -73,12 +83,17 @@ def recording_set_aside(recording: Recording, *, reason: str) -> Recording:
     with because(reason):
         recording.store(confirmed_at=None, set_aside_reason=reason)
         import_string(recording.session.protocol_entry.on_recording_set_aside)(recording)
+    _set_aside_copies(recording, reason)
     return recording
 
 
 @write_transaction()
 def recording_move(recording: Recording, *, session: Session, reason: str) -> Recording:
     """Take a file to the session it belongs to, with its runs, annotations and trials."""
+    if recording.derived_from_id:
+        raise ValidationError(
+            f"A cleaned copy moves with its original, recording {recording.derived_from_id}."
+        )
     if session.owning_study != recording.owning_study:
         raise ValidationError({"session": "A recording can only be moved within its study."})
     if session.protocol != recording.session.protocol:
@@ -86,6 +101,12 @@ def recording_move(recording: Recording, *, session: Session, reason: str) -> Re
     if session.recordings.filter(sha256=recording.sha256).exists():
         raise ValidationError({"session": f"{session} already has this file."})
     with because(reason):
-        recording.store(session=session)
-        import_string(session.protocol_entry.on_recording_moved)(recording)
+        for each in (recording, *recording.derivatives.all()):
+            each.store(session=session)
+            import_string(session.protocol_entry.on_recording_moved)(each)
     return recording
+
+
+def _set_aside_copies(recording: Recording, reason: str) -> None:
+    for copy in recording.derivatives.filter(set_aside_reason=""):
+        recording_set_aside(copy, reason=reason)

@@ -7,15 +7,17 @@
   they see no other scoring of it, from any review or import, under whichever session it lies.
   That includes their own earlier parts, which hold the proposals that they were given.
 - If the review hides the machine, they see no run of that file either.
+- A cleaned copy and its original count as one file.
 """
 
 from collections.abc import Callable, Mapping
 
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from webapp.accounts.models import User
 from webapp.analysis.models import AnnotationSet, Run
-from webapp.recordings.models import Recording
+from webapp.recordings.models import Recording, of_same_signal
 from webapp.review.models import (
     Assignment,
     AssignmentStatus,
@@ -37,12 +39,13 @@ def _own_parts(user: User) -> QuerySet[Assignment]:
 
 
 def _copies_of_files(user: User, which: Q) -> QuerySet[Recording]:
-    hashes = _own_parts(user).filter(which).values("review__recording__sha256")
-    return Recording.objects.filter(sha256__in=hashes)
+    source = Coalesce("review__recording__derived_from__sha256", "review__recording__sha256")
+    hashes = _own_parts(user).filter(which).annotate(source=source).values("source")
+    return Recording.objects.filter(of_same_signal(hashes))
 
 
 def is_blinded_to_file(user: User, sha256: str) -> bool:
-    return _own_parts(user).filter(_BLINDS, review__recording__sha256=sha256).exists()
+    return _copies_of_files(user, _BLINDS).filter(sha256=sha256).exists()
 
 
 def hidden_work(user: User) -> QuerySet[Assignment]:

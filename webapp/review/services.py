@@ -17,7 +17,7 @@ from webapp.analysis.services import current_run
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.common.formatting import elapsed
-from webapp.recordings.models import Recording
+from webapp.recordings.models import Recording, of_same_signal
 from webapp.review.blinding import is_blinded_to_file
 from webapp.review.editing import why_locked
 from webapp.review.models import (
@@ -114,7 +114,7 @@ def _check_team(
 def _require_no_open_review(recording: Recording) -> None:
     """Of the same file either: a part in one review could unblind a part in the other."""
     others = Review.objects.filter(
-        recording__sha256=recording.sha256,
+        of_same_signal([recording.source_sha256], "recording__"),
         recording__session__subject__study=recording.owning_study,
         status=ReviewStatus.OPEN,
     )

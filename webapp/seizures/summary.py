@@ -61,7 +61,9 @@ def on_the_clock(spans: Iterable[Span]) -> list[Span]:
 
 class Summary:
     def __init__(self, subject: Subject, sessions: QuerySet[Session], reader: User) -> None:
-        recordings = Recording.objects.filter(session__in=sessions, set_aside_reason="")
+        recordings = Recording.objects.filter(
+            session__in=sessions, set_aside_reason="", derived_from=None
+        )
         in_order = recordings.select_related("session__subject").order_by(
             "start_date", "start_time", "pk"
         )

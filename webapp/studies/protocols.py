@@ -18,13 +18,25 @@ class Protocol:
     session_url_name: str
     on_recording_confirmed: str
     on_recording_set_aside: str
-    on_recording_moved: str
-    on_recording_retimed: str
-    recording_marks: str
-    epoch_origin: str
     analysis: str
+    on_recording_moved: str = f"{__name__}.nothing_to_follow"
+    on_recording_retimed: str = f"{__name__}.nothing_to_follow"
+    recording_marks: str = f"{__name__}.no_marks"
+    epoch_origin: str = f"{__name__}.from_the_start"
     triage_url_name: str = ""
     is_scored: bool = True
+
+
+def nothing_to_follow(recording: object) -> None:
+    """For a session whose figures are worked out afresh from its recordings each time."""
+
+
+def no_marks(recording: object) -> list[tuple[float, str]]:
+    return []
+
+
+def from_the_start(recording: object) -> float:
+    return 0.0
 
 
 def _of_pressure(
@@ -39,7 +51,6 @@ def _of_pressure(
         on_recording_moved="webapp.blood_pressure.hooks.recording_follow",
         on_recording_retimed="webapp.blood_pressure.hooks.recording_follow",
         recording_marks="webapp.blood_pressure.hooks.cuff_marks",
-        epoch_origin="",
         analysis=analysis,
         is_scored=False,
     )
@@ -64,10 +75,7 @@ PROTOCOLS = {
         session_url_name="seizures:session",
         on_recording_confirmed="webapp.seizures.hooks.recording_adopt",
         on_recording_set_aside="webapp.seizures.hooks.recording_release",
-        on_recording_moved="webapp.seizures.hooks.nothing_to_follow",
-        on_recording_retimed="webapp.seizures.hooks.nothing_to_follow",
         recording_marks="webapp.seizures.hooks.diary_marks",
-        epoch_origin="webapp.seizures.hooks.epoch_origin_s",
         analysis="seizures",
         triage_url_name="seizures:triage",
     ),
@@ -77,6 +85,14 @@ PROTOCOLS = {
     "validation": _of_pressure("Validation of a blood-pressure device", "Validation"),
     "placement": _of_pressure(
         "Placement of a pulse sensor", "Placement", "placement_session", "pulse"
+    ),
+    "sensors": Protocol(
+        title="Sensor study: eye events, motion and bench tests",
+        short_title="Sensor study",
+        session_url_name="sensors:session",
+        on_recording_confirmed="webapp.sensors.hooks.recording_adopt",
+        on_recording_set_aside="webapp.sensors.hooks.recording_release",
+        analysis="eyes",
     ),
 }
 

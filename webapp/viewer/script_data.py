@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from signal_engine.clinical.stages import STAGES
 from signal_engine.core.recording import Role
 from signal_engine.core.units import microvolts_in
 from signal_engine.display.spectra import LOWEST_RATE_HZ
+from signal_engine.quality.sensors import G_BY_UNIT
 from webapp.accounts.models import User
 from webapp.analysis.annotations import readable_events
 from webapp.analysis.labels import labels_offered, study_labels
@@ -30,6 +32,12 @@ from webapp.viewer import montages
 
 _JUDGED_ROLES = (Role.EEG, Role.MIXED)
 _UNKNOWN_BYTE = 255
+_MOVEMENT_G, _RESPONSE_US = 0.5, 0.3
+_SERIES_TITLES = {
+    "blinks_per_min": "Blinks/min",
+    "level_us": "Level (µS)",
+    "impedance_kohm": "Contact (kΩ)",
+}
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,11 @@ def source_of(shown: Recording, main: Recording, user: User) -> dict[str, Any]:
             (each.onset_s, each.duration_s, each.delivery, each.factor, each.pattern)
         )
     by_clock_s = (shown.start - main.start).total_seconds() if shown.start and main.start else 0
+    is_pair = (
+        shown != main
+        and shown.source_sha256 == main.source_sha256
+        and bool(shown.derived_from_id or main.derived_from_id)
+    )
     return {
         "title": f"Recording {shown.pk}",
         # Clocks by which the two never overlap say nothing of how they line up.
@@ -121,12 +134,21 @@ def source_of(shown: Recording, main: Recording, user: User) -> dict[str, Any]:
                 "unit": montages.unit_shown(each),
                 "rateHz": each.rate_hz,
                 "typicalSwing": (each.typical_swing or 0) * (microvolts_in(each.unit) or 1),
+                "leastSwing": _least_swing(each),
+                "isTwin": is_pair and each.role not in _JUDGED_ROLES,
                 "hasSpectrum": each.rate_hz >= LOWEST_RATE_HZ,
                 "stretches": stretches[each.position],
             }
             for each in shown.channels.all()
         ],
     }
+
+
+def _least_swing(channel: Channel) -> float:
+    """These rest most of the time, and scaled to their noise every event would fill the screen."""
+    if channel.role in (Role.ACCELERATION, Role.OTHER):
+        return _MOVEMENT_G / G_BY_UNIT.get(channel.unit.lower(), np.inf)
+    return _RESPONSE_US * (channel.role == Role.EDA and channel.unit in ("uS", "µS"))
 
 
 def _may_delete(offer: montages.Offer, access: Access) -> bool:
@@ -162,13 +184,15 @@ def _with_plain_stage(row: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _series(run: Run) -> dict[str, Any] | None:
-    if (series := run.series.order_by("name").first()) is None:
+    if (series := run.series.order_by("pk").first()) is None:
         return None
+    highest = max(1, ceil(np.nan_to_num(series.values).max(initial=0) - 1e-6))
     return {
-        "name": series.name,
+        "name": _SERIES_TITLES.get(series.name, series.name),
+        "highest": highest,
         "stepS": series.step_s,
         "threshold": run.parameters.get("threshold"),
-        "shares": _as_bytes(series.values),
+        "shares": _as_bytes(series.values / highest),
     }
 
 

@@ -59,3 +59,8 @@ def nav_link(
 @register.inclusion_tag("components/icon.html")
 def icon(name: str) -> dict[str, Any]:
     return {"name": name}
+
+
+@register.filter
+def label_words(label: str) -> str:
+    return label.replace("_", " ").capitalize()

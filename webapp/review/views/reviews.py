@@ -76,7 +76,7 @@ def _assignable(study: Study) -> QuerySet[Recording]:
 
 
 def _unassigned(study: Study) -> QuerySet[Recording]:
-    return _assignable(study).exclude(reviews__status=ReviewStatus.FINAL)
+    return _assignable(study).filter(derived_from=None).exclude(reviews__status=ReviewStatus.FINAL)
 
 
 def review_create(request: SignedInRequest, pk: int) -> HttpResponse:

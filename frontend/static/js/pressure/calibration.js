@@ -1,8 +1,8 @@
 /** A calibration's pairs and curves. */
 
+import { axis, keepDrawn, LEGEND } from "../axes.js";
 import { plot } from "../charts.js";
 import { byId, pageData } from "../dom.js";
-import { axis, keepDrawn, LEGEND } from "./axes.js";
 
 /** @type {{name: string, points: [number, number][], curve: [number, number][]}[]} */
 const parts = pageData("calibration");

@@ -1,12 +1,12 @@
 /** A deflation over time, and its envelope, on which a clinician can drag the three points. */
 
+import { axis, band, keepDrawn, LEGEND } from "../axes.js";
 import { plot } from "../charts.js";
 import { byId, pageData } from "../dom.js";
 import { faded, palette } from "../theme.js";
-import { axis, band, keepDrawn, LEGEND } from "./axes.js";
 
 /**
- * @typedef {import("./axes.js").Palette} Palette
+ * @typedef {import("../axes.js").Palette} Palette
  * @typedef {[number, number][]} Rows
  * @typedef {[number, number, number, boolean]} Beat its time, pressure, amplitude and whether it was used
  * @typedef {{step_s: number, pulse: number[], pressure_mmhg: number[], beats: Beat[], curve: Rows, rejected_s: Rows, published_envelope: Rows, unqualified_s: Rows}} Trace

@@ -1,9 +1,9 @@
 /** The pulse's SNR at each place of a sensor. */
 
+import { axis, keepDrawn, LEGEND } from "../axes.js";
 import { plot } from "../charts.js";
 import { byId, pageData } from "../dom.js";
 import { faded } from "../theme.js";
-import { axis, keepDrawn, LEGEND } from "./axes.js";
 
 /** @type {{name: string, medianDb: number, subjectsDb: number[]}[]} */
 const places = pageData("places");

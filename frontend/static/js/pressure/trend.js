@@ -1,9 +1,9 @@
 /** Systolic and diastolic pressure over a session, or over a subject's visits. */
 
+import { axis, band, keepDrawn, LEGEND, level } from "../axes.js";
 import { plot } from "../charts.js";
 import { byId, pageData } from "../dom.js";
 import { faded } from "../theme.js";
-import { axis, band, keepDrawn, LEGEND, level } from "./axes.js";
 
 /**
  * @typedef {{at: string, values: number[], sd: number[] | null}} Point
@@ -22,7 +22,7 @@ const TICKS = [
   { dtickrange: [HALF_DAY_MS, null], value: "%-d %b\n%Y" },
 ];
 
-/** @param {import("./axes.js").Palette} colours */
+/** @param {import("../axes.js").Palette} colours */
 function draw(colours) {
   const inks = [colours.accent, colours.purple, colours.gold, colours.blue, colours.pink];
   /** @type {object[]} */

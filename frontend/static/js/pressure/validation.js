@@ -1,8 +1,8 @@
 /** Bland-Altman and scatter plots of a device against the cuff. */
 
+import { axis, keepDrawn, level } from "../axes.js";
 import { plot } from "../charts.js";
 import { byId, pageData } from "../dom.js";
-import { axis, keepDrawn, level } from "./axes.js";
 
 /**
  * @typedef {{name: string, points: [number, number, string][], lines: number[] | null}} Part a point has the cuff, the device and the subject; the lines are the bias and the limits
@@ -13,7 +13,7 @@ const LAYOUT = { height: 290, showlegend: false, margin: { l: 64, r: 76, t: 16, 
 
 /**
  * @param {Part} part
- * @param {import("./axes.js").Palette} colours
+ * @param {import("../axes.js").Palette} colours
  */
 function drawPart({ name, points, lines }, colours) {
   const dots = {

@@ -26,7 +26,8 @@ export const titleOf = (item) => (isOpenEpoch(item) ? "Epoch to stage" : capital
 export const areSame = (one, other) => one === other || (!!one?.key && one.key === other?.key);
 
 /** @param {string} words */
-export const capitalised = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+export const capitalised = (words) =>
+  words.charAt(0).toUpperCase() + words.slice(1).replaceAll("_", " ");
 
 /**
  * @param {Setup} setup

@@ -154,8 +154,8 @@ function drawStages(plot, lane, stages, top) {
 function drawSeries(plot, top, height) {
   const { setup, colours } = plot.scene;
   if (!setup.series) return;
-  plot.text(capitalised(setup.series.name.replaceAll("_", " ")), 12, top + height / 2);
-  plot.text("1", GUTTER_PX - 8, top + 3, { align: "right" });
+  plot.text(capitalised(setup.series.name), 12, top + height / 2);
+  plot.text(String(setup.series.highest), GUTTER_PX - 8, top + 3, { align: "right" });
   plot.text("0", GUTTER_PX - 8, top + height - 3, { align: "right" });
   plot.rule([GUTTER_PX, top + height, plot.right, top + height], colours.line);
   plot.probability(top, height);

@@ -26,7 +26,8 @@ export function drawOverview(canvas, scene) {
     plot.text(`Stages: ${staged.title}`, 12, COURSE.top + 10, { width: GUTTER_PX - 18 });
     drawHypnogram(plot, staged.items.filter(isStage));
   } else if (scene.shares) {
-    plot.text("Probability", 12, COURSE.top + 10);
+    const { name = "" } = plot.scene.setup.series ?? {};
+    plot.text(name.includes("probab") ? "Probability" : name, 12, COURSE.top + 10);
     plot.probability(COURSE.top, COURSE.height);
   }
   plot.text("Signal quality", 12, QUALITY.top + 3);

@@ -26,7 +26,9 @@ const TALLEST_SWING_MM = 16;
  * @returns {Row[]} its rows, then the second recording's channels
  */
 export function rowsOf({ sources }, montage) {
-  const alongside = sources[1]?.channels.map((_, position) => plainRow(1, position)) ?? [];
+  const alongside =
+    sources[1]?.channels.flatMap((each, position) => (each.isTwin ? [] : plainRow(1, position))) ??
+    [];
   return [...montage.rows.map((row) => ({ ...row, source: 0 })), ...alongside];
 }
 
@@ -145,11 +147,12 @@ export function fittedRows(setup, view, lines, rowMm) {
 }
 
 /**
- * The channel's usual swing, unless the filters have taken most of that away.
+ * The channel's usual swing, unless the filters have taken most of that away, or it rests mostly.
  * @param {Channel} channel
  * @param {Line} line
  */
-function swingOf({ typicalSwing }, { values }) {
+function swingOf({ typicalSwing, leastSwing }, { values }) {
+  if (leastSwing > typicalSwing) return leastSwing;
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
   const cut = Math.floor(sorted.length / 200);
   const swing = sorted[sorted.length - 1 - cut] - sorted[cut];

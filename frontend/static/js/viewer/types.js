@@ -3,7 +3,7 @@
  *
  * @typedef {{onset_s: number, duration_s: number}} Span
  * @typedef {[number, number, string, number, string]} Stretch of a recovered channel: onset, length, what became of it, factor and pattern
- * @typedef {{name: string, role: string, unit: string, rateHz: number, typicalSwing: number, hasSpectrum: boolean, stretches: Stretch[]}} Channel
+ * @typedef {{name: string, role: string, unit: string, rateHz: number, typicalSwing: number, leastSwing: number, isTwin: boolean, hasSpectrum: boolean, stretches: Stretch[]}} Channel a twin is one that a cleaned copy shares with its original
  *
  * @typedef {object} Source the recording, or a second one alongside
  * @property {string} title
@@ -38,7 +38,7 @@
  * @property {{flat: string, large: string}} faults
  * @property {{name: string, colour: keyof Palette, isOffered: boolean}[]} labels
  * @property {{title: string, origin: string, events: PackedEvent[]}[]} lanes
- * @property {{name: string, stepS: number, threshold: number | null, shares: string} | null} series
+ * @property {{name: string, highest: number, stepS: number, threshold: number | null, shares: string} | null} series
  */
 
 /**

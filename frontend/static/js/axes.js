@@ -1,8 +1,8 @@
-/** What the blood-pressure charts share. */
+/** Axes, levels and bands for Plotly's charts. */
 
-import { onThemeChange, palette } from "../theme.js";
+import { onThemeChange, palette } from "./theme.js";
 
-/** @typedef {import("../theme.js").Palette} Palette */
+/** @typedef {import("./theme.js").Palette} Palette */
 
 export const LEGEND = { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" };
 

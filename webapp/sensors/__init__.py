@@ -1,0 +1,1 @@
+"""Sensor studies, the bench tests of any recording, and the guided calibration of the eyes."""
