@@ -33,9 +33,16 @@ def chromium():
     return path
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """A path that all the processes of this run share."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "empty.sqlite3"
+
+
 @pytest.fixture
-def site(tmp_path):
-    with fresh_site(tmp_path) as running:
+def site(tmp_path, empty_database):
+    with fresh_site(tmp_path, empty_database) as running:
         yield running
 
 

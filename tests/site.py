@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
 import uuid
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
@@ -155,11 +157,23 @@ class Site:
 
 
 @contextmanager
-def fresh_site(folder):
-    """`auricle serve`, freshly installed."""
+def fresh_site(folder, template=None):
+    """`auricle serve`, freshly installed.
+
+    Migrating takes long, so the first site leaves its empty SQLite database at `template`.
+    """
     with database_settings() as settings:
-        running = Site(folder, **settings, **broker_settings()).start()
+        site = Site(folder, **settings, **broker_settings())
+        database, is_shared = site.home / "auricle.sqlite3", template and not settings
+        if is_shared and template.exists():
+            site.home.mkdir(mode=0o700)
+            shutil.copy(template, database)
+        running = site.start()
         try:
+            if is_shared and not template.exists():
+                with closing(sqlite3.connect(database)) as connection:
+                    connection.execute("VACUUM INTO ?", [str(folder / "empty")])
+                (folder / "empty").replace(template)
             yield running
         finally:
             running.kill()

@@ -25,8 +25,8 @@ _NUMBERS = count(1)
 
 
 @pytest.fixture(scope="module")
-def site(chromium, tmp_path_factory):
-    with fresh_site(tmp_path_factory.mktemp("uploads")) as running:
+def site(chromium, tmp_path_factory, empty_database):
+    with fresh_site(tmp_path_factory.mktemp("uploads"), empty_database) as running:
         running.lead = running.set_up()
         yield running
 

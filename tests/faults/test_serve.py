@@ -121,7 +121,7 @@ def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(demo):
 
     assert set(passwords) == {"coordinator", "scorer", "scorer2", "clinician", "admin", "monitor"}
     assert len(set(passwords.values())) == 6
-    assert [study["is_simulated"] for study in api.rows("studies/")] == [True] * 3
+    assert [study["is_simulated"] for study in api.rows("studies/")] == [True] * 4
     assert api.send("GET", "mwt/sessions/2/")["trials_in_mean"] == 4
     assert [path.name for path in demo.home.iterdir()] == ["demo"]
     assert min(before.values()) > 0
