@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from signal_engine.core.recording import TIME_TOLERANCE_S, Channel, Segment
 
@@ -67,7 +67,7 @@ def tapered_transform(frames: NDArray[np.floating]) -> NDArray[np.complexfloatin
     centred = (frames @ trends.T) @ trends
     np.subtract(frames, centred, out=centred)
     centred *= (taper * np.sqrt(2 / (length * (taper @ taper)))).astype(frames.dtype)
-    return np.asarray(fft.rfft(centred, axis=1))
+    return np.asarray(scipy.fft.rfft(centred, axis=1))
 
 
 def power_spectra(frames: NDArray[np.floating]) -> NDArray[np.floating]:

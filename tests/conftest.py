@@ -60,7 +60,7 @@ def demo(tmp_path_factory):
 @pytest.fixture(scope="session")
 def long_edf(tmp_path_factory):
     """Long enough for a test to act while it is being scored."""
-    return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=64)
+    return long_file(tmp_path_factory.mktemp("long") / "long.edf", hours=24)
 
 
 @pytest.hookimpl(tryfirst=True)

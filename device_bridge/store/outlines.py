@@ -1,8 +1,8 @@
 """A derivation over hours or days, from the pyramid: too long to filter, but with every spike."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from device_bridge.store.reader import SignalStore
 from signal_engine.core.recording import Span
@@ -35,7 +35,7 @@ class Outliner:
             rows = column_extremes(self._store, position, self._window, self._columns)
             if levels_drift and (is_known := np.isfinite(rows).all(axis=1)).any():
                 middles = rows[is_known].mean(axis=1)
-                rows[is_known] -= ndimage.median_filter(middles, _DRIFT_COLUMNS)[:, None]
+                rows[is_known] -= scipy.ndimage.median_filter(middles, _DRIFT_COLUMNS)[:, None]
             self._known[position, levels_drift] = rows * self._deriver.scales[position]
         return self._known[position, levels_drift]
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 from math import atan, ceil, log, pi, tan
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from signal_engine.preprocessing import runs_of
 
@@ -42,7 +42,7 @@ class DisplayFilter:
         self._rate_hz = rate_hz
         self.settle_count = 0
         if len(self._sections):
-            self._steady_state = signal.sosfilt_zi(self._sections)
+            self._steady_state = scipy.signal.sosfilt_zi(self._sections)
             slowest_pole = max(np.abs(np.roots(each[3:])).max() for each in self._sections)
             self.settle_count = ceil(log(_SETTLED) / log(max(slowest_pole, 0.5)))
 
@@ -67,7 +67,7 @@ class DisplayFilter:
         # SciPy's sosfiltfilt solves for the steady state at each call, which doubles the time.
         for _ in range(2):
             start = self._steady_state * values[0]
-            values = signal.sosfilt(self._sections, values, zi=start)[0][::-1]
+            values = scipy.signal.sosfilt(self._sections, values, zi=start)[0][::-1]
         return values
 
 
@@ -93,7 +93,7 @@ def _sections(band: Band, rate_hz: float) -> NDArray[np.float64]:
         sections.append(_butterworth("lowpass", _LOW_PASS_ORDER, band.low_pass_hz, rate_hz))
     for harmonic in range(1, _MAINS_HARMONICS + 1):
         if 0 < (hum_hz := harmonic * band.notch_hz) < 0.49 * rate_hz:
-            notch = signal.iirnotch(hum_hz, hum_hz / _NOTCH_WIDTH_HZ, rate_hz)
+            notch = scipy.signal.iirnotch(hum_hz, hum_hz / _NOTCH_WIDTH_HZ, rate_hz)
             sections.append(np.concatenate(notch)[None])
     return np.concatenate(sections)
 
@@ -102,4 +102,4 @@ def _butterworth(kind: str, order: int, corner_hz: float, rate_hz: float) -> NDA
     """Run twice, a filter would be 6 dB down at its corner, so the corner is moved outwards."""
     shift = (2**0.5 - 1) ** (1 / (2 * order))
     warped = tan(pi * corner_hz / rate_hz) * (shift if kind == "highpass" else 1 / shift)
-    return np.asarray(signal.butter(order, 2 * atan(warped) / pi, kind, output="sos"))
+    return np.asarray(scipy.signal.butter(order, 2 * atan(warped) / pi, kind, output="sos"))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import signal
 
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
@@ -85,7 +85,7 @@ def measure(deriver: Deriver, derivation: Derivation, span: Span) -> Measurement
         raise InputError("Nothing was recorded here.")
     centred = np.where(is_known, values - values[is_known].mean(), 0)
     padded = max(len(values), min(int(rate_hz / _FINEST_HZ), _MOST_SAMPLES))
-    frequencies_hz, power = signal.periodogram(centred, rate_hz, "hann", padded)
+    frequencies_hz, power = scipy.signal.periodogram(centred, rate_hz, "hann", padded)
     peak_hz = float(frequencies_hz[power.argmax()])
     return Measurement(
         peak_to_peak=float(np.ptp(values[is_known])),

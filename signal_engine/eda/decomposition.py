@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.recording import Channel
 from signal_engine.resampling import blocks, read_evenly
@@ -38,11 +37,13 @@ def decompose(conductance: NDArray[np.float64]) -> Decomposition:
     """`conductance` is at `RATE_HZ`, without gaps. The driver is never negative."""
     settled = scipy.signal.lfiltic(_POLES, _GAIN, [], conductance[[0, 0]])
     inverted, _ = scipy.signal.lfilter(_POLES, _GAIN, conductance, zi=settled)
-    inverted = ndimage.gaussian_filter1d(inverted, SMOOTHING_S * RATE_HZ)
+    inverted = scipy.ndimage.gaussian_filter1d(inverted, SMOOTHING_S * RATE_HZ)
     window = round(LEVEL_WINDOW_S * RATE_HZ)
     # Between responses the driver rests on the level, so its lower envelope is the level.
-    floor = ndimage.grey_opening(ndimage.median_filter(inverted, 2 * RATE_HZ + 1), window)
-    level = ndimage.gaussian_filter1d(floor, window / 4)
+    floor = scipy.ndimage.grey_opening(
+        scipy.ndimage.median_filter(inverted, 2 * RATE_HZ + 1), window
+    )
+    level = scipy.ndimage.gaussian_filter1d(floor, window / 4)
     driver = _non_negative_driver(conductance - level, np.maximum(inverted - level, 0))
     return Decomposition(level, respond(driver), driver)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage
 
 BAND_HZ = (0.3, 10.0)
 HEIGHT_SDS = 4.5  # of the signal between blinks
@@ -44,7 +43,7 @@ def _running_spread(
         return np.full(len(eog), np.inf)
     reach = SPREAD_WINDOW_S * _SPREAD_POINTS_PER_S // 2
     sizes = np.pad(np.abs(eog[points]), reach, mode="symmetric")
-    spread = 1.4826 * ndimage.median_filter(sizes, 2 * reach + 1)[reach:-reach]
+    spread = 1.4826 * scipy.ndimage.median_filter(sizes, 2 * reach + 1)[reach:-reach]
     return np.where(usable, np.interp(np.arange(len(eog)), points, spread), np.inf)
 
 

@@ -9,8 +9,8 @@ such sleep, more sleep is likely and the recording shows what it looks like, so 
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.microsleep.features.body import Body
 from signal_engine.microsleep.features.sustained import EPOCH_S
@@ -52,7 +52,7 @@ def _correction(brief: NDArray[np.float64], sustained: NDArray[np.float32]) -> N
     scorable = ~np.isnan(brief)
     bias = np.zeros(len(brief))
     limited = np.clip(brief, -LOG_ODDS_LIMIT, LOG_ODDS_LIMIT)
-    bias[scorable] = ndimage.uniform_filter1d(limited[scorable], EPOCH_S + 1)
+    bias[scorable] = scipy.ndimage.uniform_filter1d(limited[scorable], EPOCH_S + 1)
     drop = np.clip(DROP_SHARE * (bias - np.maximum(sustained, DROP_FLOOR)), 0, LARGEST_DROP)
     near = NEAR_PRIOR + np.clip(NEAR_SHARE * (sustained - bias), *NEAR_LIMITS)
     joint = limited + CLEAR_SHARE * (np.clip(sustained, -CLEAR_LIMIT, CLEAR_LIMIT) - limited)
@@ -68,5 +68,5 @@ def _nearness_of_clear_sleep(log_odds: NDArray[np.float64]) -> NDArray[np.float6
         if seen.sum() >= SHORTEST_CLEAR_S:
             clear[run] = seen
     window_s = 2 * NEARBY_S + 1
-    nearby_s = window_s * ndimage.uniform_filter1d(clear, window_s, mode="constant")
+    nearby_s = window_s * scipy.ndimage.uniform_filter1d(clear, window_s, mode="constant")
     return np.asarray(np.clip(nearby_s / ENOUGH_CLEAR_S, 0.0, 1.0))

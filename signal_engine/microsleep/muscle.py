@@ -1,8 +1,8 @@
 """The EMG rule: a burst of muscle activity means that the subject is awake."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 BASELINE_S = 301
 LEAST_POWER_RATIO = 4.0
@@ -16,7 +16,7 @@ def muscle_rise(power: NDArray[np.floating]) -> NDArray[np.float64]:
     if is_known.any():
         logs = np.log(power[is_known], dtype=np.float64)
         padded = np.pad(logs, BASELINE_S // 2, mode="symmetric")
-        baseline = ndimage.median_filter(padded, BASELINE_S)[BASELINE_S // 2 :][: len(logs)]
+        baseline = scipy.ndimage.median_filter(padded, BASELINE_S)[BASELINE_S // 2 :][: len(logs)]
         rise[is_known] = logs - baseline
     return rise
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import exp
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 LOG_ODDS_LIMIT = 6.0
 
@@ -45,4 +45,4 @@ EPISODE_CHAIN = Chain(weight=1.0, switch_cost=5.0)
 def sleep_probability(evidence: NDArray[np.floating]) -> NDArray[np.float32]:
     """From log-odds to the probability of sleep in each second; NaN where it is unscorable."""
     posterior = EPISODE_CHAIN.posterior_log_odds(evidence)
-    return np.where(np.isnan(evidence), np.nan, special.expit(posterior)).astype(np.float32)
+    return np.where(np.isnan(evidence), np.nan, scipy.special.expit(posterior)).astype(np.float32)

@@ -5,8 +5,8 @@ is a straight line on log axes, where sleep has the humps of its rhythms.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.faults import Fault, is_scorable, mark
 from signal_engine.preprocessing import band
@@ -27,17 +27,17 @@ def mark_drift(
     mean: NDArray[np.float64],
 ) -> None:
     """`power` is each frame's spectrum as a share of its `level`; `mean` is its baseline."""
-    usable = ndimage.minimum_filter1d(is_scorable(faults) & (level > 0), 5)
+    usable = scipy.ndimage.minimum_filter1d(is_scorable(faults) & (level > 0), 5)
     usable[:2] = usable[-2:] = False
     at = np.flatnonzero(usable)
     bend = mean[at + 2] - 2 * mean[at] + mean[at - 2]  # a steady ramp has none
     bands = np.stack([power[:, band(*each)].mean(axis=1)[at] for each in _EDGES_HZ], axis=1)
-    wander = ndimage.uniform_filter1d(np.log(bend**2 / level[at] + 1e-3), WINDOW_S)
-    logs = ndimage.uniform_filter1d(np.log(bands + np.float32(1e-12)), WINDOW_S, axis=0)
+    wander = scipy.ndimage.uniform_filter1d(np.log(bend**2 / level[at] + 1e-3), WINDOW_S)
+    logs = scipy.ndimage.uniform_filter1d(np.log(bands + np.float32(1e-12)), WINDOW_S, axis=0)
     slope = logs @ _LOG_HZ / (_LOG_HZ @ _LOG_HZ)
     scatter = np.std(logs - np.outer(slope, _LOG_HZ), axis=1)
     is_walk = np.zeros(len(faults), bool)
     is_walk[at] = (slope < STEEPER_THAN) & (scatter < STRAIGHTER_THAN) & (wander > LEAST_WANDER)
     # It must hold for a while, and then covers the whole of the windows that showed it.
-    is_walk = ndimage.minimum_filter1d(is_walk, 5)
-    mark(faults, ndimage.maximum_filter1d(is_walk, WINDOW_S + 4), Fault.DRIFT)
+    is_walk = scipy.ndimage.minimum_filter1d(is_walk, 5)
+    mark(faults, scipy.ndimage.maximum_filter1d(is_walk, WINDOW_S + 4), Fault.DRIFT)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.faults import Fault, is_scorable, mark
 from signal_engine.core.recording import Channel
@@ -115,8 +115,8 @@ def _mark_noise(faults: NDArray[np.uint8], power: NDArray[np.float32]) -> None:
     noisy = np.zeros(len(slow), bool)
     for window_s, tilt in NOISE_TILT_BY_WINDOW_S.items():
         untilted = (slow < tilt * fast).astype(np.float64)
-        noisy |= ndimage.uniform_filter1d(untilted, window_s) > 0.5
-    noisy = ndimage.grey_closing(noisy, NOISE_HOLE_S)
+        noisy |= scipy.ndimage.uniform_filter1d(untilted, window_s) > 0.5
+    noisy = scipy.ndimage.grey_closing(noisy, NOISE_HOLE_S)
     faults[np.flatnonzero(usable)[noisy]] = Fault.NOISE
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.faults import Fault
 from signal_engine.core.recording import Channel, Recording, Role
@@ -107,4 +107,4 @@ def _is_moving(axis: Channel, second_count: int) -> NDArray[np.bool_]:
     else:
         limit = MOVING_RATIO * float(np.median(unrest[unrest > 0])) if unrest.any() else np.inf
     # An electrode takes a moment to settle.
-    return np.asarray(ndimage.maximum_filter1d(unrest > limit, 3))
+    return np.asarray(scipy.ndimage.maximum_filter1d(unrest > limit, 3))

@@ -1,8 +1,8 @@
 """The structural similarity (SSIM) of a recovered window to its original."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 SPAN_SAMPLES = 101
 _LEVEL_CONSTANT, _SHAPE_CONSTANT = 0.01, 0.03
@@ -19,7 +19,7 @@ def ssim(originals: NDArray[np.floating], recovered: NDArray[np.floating]) -> ND
     inside = slice(span // 2, originals.shape[-1] - span // 2)
 
     def local_mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.asarray(ndimage.uniform_filter1d(values, span)[..., inside])
+        return np.asarray(scipy.ndimage.uniform_filter1d(values, span)[..., inside])
 
     extent = np.ptp(originals, axis=-1, keepdims=True)
     extent = np.where(extent > 0, extent, np.inf)

@@ -4,24 +4,21 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
 from signal_engine.core.errors import InputError
-from webapp.cli import (
-    analyze,
-    benchmark,
-    compress,
-    evaluate,
-    inspect,
-    maintenance,
-    recover,
-    serve,
-    train,
-)
 from webapp.cli.output import REFUSED, refuse
 
 _INTERRUPTED = 130
+# Only the module of the command that is named is loaded, which spares it a second or two.
+_MODULE_BY_COMMAND = {
+    **dict.fromkeys(("serve", "demo", "web", "worker"), "serve"),
+    **{name: name for name in ("inspect", "analyze", "compress", "recover")},
+    **{name: name for name in ("train", "evaluate", "benchmark")},
+    **dict.fromkeys(("verify", "password-link"), "maintenance"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,18 +32,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"auricle {version('auricle')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (
-        serve,
-        inspect,
-        analyze,
-        compress,
-        recover,
-        train,
-        evaluate,
-        benchmark,
-        maintenance,
-    ):
-        module.add_commands(commands)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    named = _MODULE_BY_COMMAND.get(arguments[0]) if arguments else None
+    for module in [named] if named else dict.fromkeys(_MODULE_BY_COMMAND.values()):
+        import_module(f"{__name__}.{module}").add_commands(commands)
     options = parser.parse_args(arguments)
     try:
         status: int = options.run(options)

@@ -3,6 +3,7 @@
 import os
 import socket
 import warnings
+from importlib import import_module
 from typing import Any
 
 
@@ -29,7 +30,9 @@ def run_web_server(socket_descriptor: int) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            get_resolver().check()  # imports every view once, before the fork
+            # Loaded once, before the fork, so that no first request waits for them.
+            get_resolver().check()
+            import_module("scipy.signal")
             connection.close()
             return get_wsgi_application()
 

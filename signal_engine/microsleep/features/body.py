@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.faults import ChannelQuality
 from signal_engine.core.recording import Channel, Recording, Role
@@ -78,7 +78,7 @@ def _eyes(channel: Channel, good: NDArray[np.bool_]) -> list[NDArray[np.generic]
         quick[block.seconds] = (np.gradient(eog) ** 2).reshape(-1, EOG_RATE_HZ).max(axis=1)
         rolling = band_passed(values, SLOW_EYES_HZ, EOG_RATE_HZ)[inside]
         slow[block.seconds] = (rolling**2).reshape(-1, EOG_RATE_HZ).mean(axis=1)
-    slow = ndimage.convolve1d(slow, np.ones(3) / 3)
+    slow = scipy.ndimage.convolve1d(slow, np.ones(3) / 3)
     return [has_blink, *(_against_median(np.where(good, each, np.nan)) for each in (quick, slow))]
 
 

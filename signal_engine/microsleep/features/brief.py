@@ -1,9 +1,9 @@
 """Features for brief episodes: a few seconds of signal, against the minutes around them."""
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.preprocessing import band
 
@@ -38,12 +38,12 @@ def brief_features(
 
 
 def _spectral(logs: NDArray[np.float32]) -> tuple[NDArray[np.float32], ...]:
-    near = ndimage.uniform_filter1d(logs, 3, axis=0)
+    near = scipy.ndimage.uniform_filter1d(logs, 3, axis=0)
     # A median ignores a blink or a twitch, which slow waves outlast.
     steady = _median_of_five(logs)
     background = _running_median(logs, BACKGROUND_S)
     # Eye movements come and go from one second to the next; the slow waves of deep sleep stay.
-    unrest = ndimage.uniform_filter1d(np.abs(logs - steady), UNREST_S, axis=0)
+    unrest = scipy.ndimage.uniform_filter1d(np.abs(logs - steady), UNREST_S, axis=0)
     level = near.mean(axis=1, keepdims=True)
     return near - level, logs - near, steady - near, near - background, unrest
 
@@ -55,14 +55,17 @@ def _textural(
     skewness = shapes[:, :2]
     spikiness = np.hstack([shapes[:, 2:], burstiness[:, :_NARROW_DETAIL_COUNT]])
     return [
-        *(np.abs(ndimage.uniform_filter1d(skewness, each, axis=0)) for each in (1, 5, UNREST_S)),
-        *(ndimage.uniform_filter1d(spikiness, each, axis=0) for each in (3, UNREST_S)),
+        *(
+            np.abs(scipy.ndimage.uniform_filter1d(skewness, each, axis=0))
+            for each in (1, 5, UNREST_S)
+        ),
+        *(scipy.ndimage.uniform_filter1d(spikiness, each, axis=0) for each in (3, UNREST_S)),
     ]
 
 
 def _against_range(logs: NDArray[np.float32]) -> list[NDArray[np.float32]]:
     """The person's own five minutes, which an episode does not fill as it soon fills one."""
-    means, reach = ndimage.uniform_filter1d(logs, RANGE_STEP_S, axis=0), RANGE_STEPS // 2
+    means, reach = scipy.ndimage.uniform_filter1d(logs, RANGE_STEP_S, axis=0), RANGE_STEPS // 2
     steps = np.pad(means[::RANGE_STEP_S].T, ((0, 0), (reach, reach)), mode="symmetric")
     ordered = np.array(sliding_window_view(steps, RANGE_STEPS, axis=1), order="C")
     ordered.sort()
@@ -82,4 +85,6 @@ def _running_median(values: NDArray[np.float32], size: int) -> NDArray[np.float3
     # SciPy's fast running median is for one dimension, and for input longer than the window.
     reach = size // 2
     padded = np.pad(values, ((reach, reach), (0, 0)), mode="symmetric")
-    return np.stack([ndimage.median_filter(each, size)[reach:-reach] for each in padded.T], axis=1)
+    return np.stack(
+        [scipy.ndimage.median_filter(each, size)[reach:-reach] for each in padded.T], axis=1
+    )

@@ -1,8 +1,8 @@
 """What a site's own network reads: the shipped model's verdict, and all that went into it."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.microsleep.features import body
 from signal_engine.microsleep.layouts import BRIEF, CONTEXT
@@ -48,5 +48,5 @@ class SiteFeatures:
         verdicts = np.column_stack([evidence, log_odds.brief, log_odds.sustained])[scorable]
         limited = np.clip(verdicts, -LOG_ODDS_LIMIT, LOG_ODDS_LIMIT)
         tracks = np.hstack([limited, mean[:, -1:], measured.columns[scorable]], dtype=np.float32)
-        smoothed = (ndimage.uniform_filter1d(tracks, each, axis=0) for each in WINDOWS_S)
+        smoothed = (scipy.ndimage.uniform_filter1d(tracks, each, axis=0) for each in WINDOWS_S)
         return np.hstack([mean[:, :-1], *smoothed], dtype=np.float32)

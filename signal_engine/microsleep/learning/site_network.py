@@ -4,8 +4,8 @@ from dataclasses import replace
 from math import ceil
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from signal_engine.microsleep.features import site
 from signal_engine.microsleep.perceptron import BATCH_ROWS, Examples, Network, fit_network
@@ -53,7 +53,7 @@ def _best_trust(examples: Examples, subjects: NDArray[np.str_]) -> float:
             return UNTRIED_TRUST
         network = _fit(fitted)
         probability = network.classifier.predict_proba(network.scaler.transform(tested.features))
-        own = special.logit(probability[:, 1].astype(np.float64).clip(1e-6, 1 - 1e-6))
+        own = scipy.special.logit(probability[:, 1].astype(np.float64).clip(1e-6, 1 - 1e-6))
         default = tested.features[:, site.SMOOTHED_EVIDENCE_COLUMN]
         blends = (trust * own + (1 - trust) * default for trust in TRUSTS)
         errors += [tested.weights @ ((each > 0) != tested.asleep) for each in blends]

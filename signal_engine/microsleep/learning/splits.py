@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.microsleep.learning.labels import LabelledRecording, State, is_asleep
 from signal_engine.microsleep.learning.recipe import Split
@@ -40,7 +40,9 @@ def make_folds(split: Split, recordings: Sequence[LabelledRecording]) -> list[Fo
             tested = {at: ~mask for at, mask in own.items()}
             for at, seconds in held:
                 tested[at][seconds] = True
-            fitted = {at: ~ndimage.maximum_filter1d(x, 2 * GUARD_S + 1) for at, x in tested.items()}
+            fitted = {
+                at: ~scipy.ndimage.maximum_filter1d(x, 2 * GUARD_S + 1) for at, x in tested.items()
+            }
             folds += [Fold(subject, fitted, tested)] if held else []
     return folds
 

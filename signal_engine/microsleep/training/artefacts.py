@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 Signal = NDArray[np.float64]
 Simulator = Callable[[int, int, np.random.Generator], Signal]
@@ -18,7 +18,7 @@ def blinks(length: int, rate_hz: int, random: np.random.Generator) -> Signal:
     blink = np.exp(-0.5 * (time_s / np.where(time_s < 0, rise_s, fall_s)) ** 2)
     onsets = _onsets(length, rate_hz, _between(0.1, 2.0, random), random)
     heights = _between(2, 20, random) * np.exp(random.normal(0, 0.3, length))
-    return np.asarray(signal.fftconvolve(onsets * heights, blink, mode="same"))
+    return np.asarray(scipy.signal.fftconvolve(onsets * heights, blink, mode="same"))
 
 
 def glances(length: int, rate_hz: int, random: np.random.Generator) -> Signal:
@@ -33,8 +33,8 @@ def chewing(length: int, rate_hz: int, random: np.random.Generator) -> Signal:
     """Bursts of muscle activity once or twice a second, on a slow wave from the jaw and tongue."""
     pace_hz = random.uniform(0.8, 2.2) * np.exp(0.15 * _wander(length, rate_hz, random))
     phase = 2 * np.pi * np.cumsum(pace_hz) / rate_hz
-    high_pass = signal.butter(2, random.uniform(15, 35), "highpass", fs=rate_hz, output="sos")
-    muscle = signal.sosfilt(high_pass, random.standard_normal(length))
+    high_pass = scipy.signal.butter(2, random.uniform(15, 35), "highpass", fs=rate_hz, output="sos")
+    muscle = scipy.signal.sosfilt(high_pass, random.standard_normal(length))
     bursts = _between(1, 12, random) * muscle * np.maximum(np.sin(phase), 0) ** 2
     wave = np.sin(phase + random.uniform(0, 6)) + random.uniform(0, 0.5) * np.sin(2 * phase)
     return np.asarray(bursts + _between(0.5, 8, random) * wave)
@@ -45,8 +45,8 @@ def loose_electrode(length: int, rate_hz: int, random: np.random.Generator) -> S
     steps = random.standard_normal(length) * _between(2, 30, random) / np.sqrt(rate_hz)
     drift = _leaky_sum(steps, _between(0.2, 5.0, random), rate_hz)
     if random.random() < 0.5:
-        low_pass = signal.butter(2, random.uniform(1, 4), fs=rate_hz, output="sos")
-        drift = signal.sosfilt(low_pass, drift)
+        low_pass = scipy.signal.butter(2, random.uniform(1, 4), fs=rate_hz, output="sos")
+        drift = scipy.signal.sosfilt(low_pass, drift)
     onsets = _onsets(length, rate_hz, _between(0.05, 1.5, random), random)
     pops = onsets * random.normal(0, _between(2, 15, random), length)
     return drift * (random.random() < 0.8) + _leaky_sum(pops, _between(0.1, 1.0, random), rate_hz)
@@ -71,7 +71,9 @@ def _onsets(
 
 
 def _leaky_sum(steps: Signal, time_constant_s: float, rate_hz: int) -> Signal:
-    return np.asarray(signal.lfilter([1], [1, -np.exp(-1 / (time_constant_s * rate_hz))], steps))
+    return np.asarray(
+        scipy.signal.lfilter([1], [1, -np.exp(-1 / (time_constant_s * rate_hz))], steps)
+    )
 
 
 def _wander(length: int, rate_hz: int, random: np.random.Generator) -> Signal:

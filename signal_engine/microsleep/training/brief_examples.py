@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.microsleep.features.brief import brief_features
 from signal_engine.microsleep.features.sustained import (
@@ -191,7 +191,7 @@ def _scene(
         amplitude = np.sqrt(np.median(power_of(waking)[:, EEG_BAND].sum(axis=1)))
         waking = waking + _artefact(spell, random) * amplitude
     # A frame is longer than its second, so it holds a little of each neighbour.
-    share = ndimage.convolve1d(asleep.astype(float), [0.04, 0.92, 0.04]).clip(0, 1)[:, None]
+    share = scipy.ndimage.convolve1d(asleep.astype(float), [0.04, 0.92, 0.04]).clip(0, 1)[:, None]
     return np.asarray(share**0.5 * sleeping + (1 - share) ** 0.5 * waking, np.complex64)
 
 

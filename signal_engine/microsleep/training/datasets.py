@@ -7,8 +7,8 @@ from pathlib import Path
 from zipfile import BadZipFile
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.errors import InputError
 from signal_engine.core.fingerprints import fingerprint_of
@@ -159,7 +159,7 @@ def read_held_out(folder: Path) -> tuple[RawRecord, ...]:
 
 def clear_wake(stages: NDArray[np.str_]) -> NDArray[np.bool_]:
     """Wake at least a minute from sleep: an epoch scored wake may hold 15 s of sleep."""
-    near_sleep = ndimage.maximum_filter1d(np.isin(stages, SLEEP_STAGES), 4 * EPOCH_S + 1)
+    near_sleep = scipy.ndimage.maximum_filter1d(np.isin(stages, SLEEP_STAGES), 4 * EPOCH_S + 1)
     return np.asarray((stages == WAKE) & ~near_sleep)
 
 

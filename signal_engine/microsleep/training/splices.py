@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from signal_engine.core.recording import Channel, Recording, Role, Span
 from signal_engine.microsleep.training.datasets import WAKE, Corpus, RawRecord
@@ -64,10 +64,10 @@ def _piece(
     window = Span(float(random.integers(run.start, run.stop - padded_s)), padded_s)
     samples = np.concatenate([donor.read(each) for each in donor.segments_in(window)])
     ratio = Fraction(rate, round(donor.rate_hz))
-    resampled = signal.resample_poly(samples - samples.mean(), *ratio.as_integer_ratio())
+    resampled = scipy.signal.resample_poly(samples - samples.mean(), *ratio.as_integer_ratio())
     return _without_drift(resampled, rate)[_MARGIN_S * rate : (_MARGIN_S + length_s) * rate]
 
 
 def _without_drift(samples: NDArray[np.float64], rate: int) -> NDArray[np.float64]:
-    high_pass = signal.butter(2, 0.3, "highpass", fs=rate, output="sos")
-    return np.array(signal.sosfiltfilt(high_pass, samples))
+    high_pass = scipy.signal.butter(2, 0.3, "highpass", fs=rate, output="sos")
+    return np.array(scipy.signal.sosfiltfilt(high_pass, samples))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from signal_engine.core.recording import Channel, Recording, Role, Span
 from signal_engine.microsleep.training.artefacts import SIMULATORS, Simulator
@@ -45,7 +45,7 @@ def _spoil(
 ) -> Channel:
     rate = round(host.rate_hz)
     samples = np.concatenate([host.read(each) for each in host.segments_in(window)])
-    amplitude = np.median(signal.detrend(samples.reshape(-1, rate)).std(axis=1))
+    amplitude = np.median(scipy.signal.detrend(samples.reshape(-1, rate)).std(axis=1))
     first = 0
     while first < len(samples):
         pause_s, spell_s = np.exp(
@@ -53,7 +53,7 @@ def _spoil(
         )
         first += round(pause_s) * rate
         if length := len(spell := samples[first : first + round(spell_s) * rate]):
-            fade = signal.windows.tukey(length, rate / length)
+            fade = scipy.signal.windows.tukey(length, rate / length)
             spell += amplitude * fade * simulate(length, rate, random)
         first += length
     return Channel.from_array(samples, rate_hz=rate, label=host.label, role=Role.EEG)

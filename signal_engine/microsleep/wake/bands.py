@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 import scipy  # loads scipy.signal only when it is used, which spares every command a second
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.recording import Span
 from signal_engine.eda import decomposition
@@ -94,7 +93,7 @@ def _without_spikes(values: Signal) -> Signal:
     """A median of three, where a sample stands out. Used everywhere it would erase fast EMG."""
     before, after = np.roll(values, 1), np.roll(values, -1)
     median = np.clip(values, np.minimum(before, after), np.maximum(before, after))
-    usual_step = ndimage.uniform_filter1d(np.abs(values - before), RATE_HZ)
+    usual_step = scipy.ndimage.uniform_filter1d(np.abs(values - before), RATE_HZ)
     return np.where(np.abs(values - median) > SPIKE_RATIO * usual_step, median, values)
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from onnx import GraphProto, ModelProto, TensorProto, compose, helper, numpy_helper
-from scipy import special
 from skl2onnx import to_onnx
 from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
@@ -34,7 +34,7 @@ class Cascade:
     def probability(self, features: NDArray[np.float32]) -> NDArray[np.float64]:
         """That of the stage that decides. The SVM gives a margin, which is squashed to 0 to 1."""
         chosen = features[:, self.columns]
-        probability = special.expit(self.machine.decision_function(chosen))
+        probability = scipy.special.expit(self.machine.decision_function(chosen))
         for stage in (self.booster, self.forest):
             own = stage.predict_proba(chosen)[:, 1]
             probability = np.where(np.abs(own - 0.5) > SURE_ABOVE - 0.5, own, probability)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 import pywt
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import special
 
 from signal_engine.eyes.blinks import find_blinks
 from signal_engine.microsleep.wake.bands import RATE_HZ, Signal
@@ -143,6 +143,6 @@ def _non_linear(eeg: Signal, cutter: _Cutter) -> list[Signal]:
     order = (first > second).view(np.uint8) + 2 * (second > third).view(np.uint8)
     order += 4 * (first > third).view(np.uint8)
     shares = np.array([cutter.mean(order == each) for each in (0, 1, 2, 5, 6, 7)])
-    entropy = special.entr(shares).sum(axis=0) / np.log(len(shares))
+    entropy = scipy.special.entr(shares).sum(axis=0) / np.log(len(shares))
     lengths = [cutter.mean(np.abs(eeg[k:] - eeg[:-k])) / k**2 + _TINY for k in HIGUCHI_DELAYS]
     return [entropy, -np.polyfit(np.log(HIGUCHI_DELAYS), np.log(lengths), 1)[0]]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from signal_engine.core.recording import Recording
 from signal_engine.core.results import Progress, ignore_progress, part_of
@@ -60,7 +60,7 @@ class WakeReader:
         probability = self.epochs.by_second(np.where(self.is_usable, by_epoch, np.nan))
         # Epochs start on a grid, so they can stop a second short of an end or a fault.
         for shift in (1, -1):
-            beside = ndimage.shift(probability, shift, order=0, cval=np.nan)
+            beside = scipy.ndimage.shift(probability, shift, order=0, cval=np.nan)
             np.copyto(probability, beside, where=np.isnan(probability) & self.sources.scorable)
         is_scored = ~np.isnan(probability)
         rise = muscle_rise(np.where(is_scored, self._muscle_power, np.nan))
