@@ -22,6 +22,7 @@ from webapp.demo.client import ApiClient
 
 PROGRAM = os.environ.get("AURICLE_TEST_PROGRAM", str(Path(sys.executable).with_name("auricle")))
 PATIENCE_S = 180
+PASSWORD = "seven green lanterns"
 
 
 def environment(home, **settings):
@@ -133,7 +134,7 @@ class Site:
         (child,) = [
             each
             for each in psutil.Process(self.process.pid).children()
-            if command in each.cmdline()
+            if command in each.cmdline() and ("--live" in each.cmdline()) == (command == "--live")
         ]
         return child
 
@@ -145,7 +146,7 @@ class Site:
     def open(self, path, body=None, content_type="application/x-www-form-urlencoded"):
         return self._opener.open(Request(self.url + path, body, {"Content-Type": content_type}))
 
-    def set_up(self, username="lead", password="seven green lanterns"):
+    def set_up(self, username="lead", password=PASSWORD):
         """Use the printed link as a browser would, and return an API client for that account."""
         self.choose_password(urlsplit(self.set_up_link).path, password, username=username)
         return self.api(username, password)

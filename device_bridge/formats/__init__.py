@@ -14,6 +14,8 @@ from device_bridge.formats.edf import is_edf, read_edf
 from device_bridge.formats.pros.reader import Recoverer, is_pros, method_in
 from device_bridge.formats.pros.records import SYNC
 from device_bridge.formats.scorings import is_psg_xml, read_event_table, read_psg_xml
+from device_bridge.formats.wire.capture import is_capture
+from device_bridge.formats.wire.reader import open_capture, read_capture
 from device_bridge.formats.xdf import is_xdf, read_xdf
 from device_bridge.limits import MAX_FILE_BYTES
 from device_bridge.questions import Answers, QuestionError
@@ -84,6 +86,8 @@ def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Reco
         return read_xdf(file, progress)
     if is_mat(head):
         return read_bern(file)
+    if is_capture(head):
+        return _read_wire(file, answers)
     if is_pros(head) or head.startswith(SYNC + b"\x01"):
         return Recoverer(file, method_in(answers)).recording()
     for signature, description in _OTHER_FILES.items():
@@ -102,9 +106,18 @@ def _read(file: Path, head: bytes, answers: Answers, progress: Progress) -> Reco
         return _read_table(file, head_text, answers, progress)
     except InputError:
         with file.open("rb") as stream:
-            if not is_pros(stream.read(_DAMAGED_START_BYTES)):
-                raise
+            start = stream.read(_DAMAGED_START_BYTES)
+        if is_capture(start):
+            return _read_wire(file, answers)
+        if not is_pros(start):
+            raise
     return Recoverer(file, method_in(answers)).recording()
+
+
+def _read_wire(file: Path, answers: Answers) -> Recording:
+    if (capture := open_capture(file)).description.is_compressed:
+        return Recoverer(file, method_in(answers)).recording()
+    return read_capture(capture)
 
 
 def _read_table(file: Path, head_text: str, answers: Answers, progress: Progress) -> Recording:

@@ -32,8 +32,7 @@ def simulate_trial(script: TrialScript, *, seed: int) -> dict[str, Signal]:
     """Return microvolts at `RATE_HZ` by channel label. The same seed gives the same samples."""
     random = np.random.default_rng(seed)
     length = script.duration_s * RATE_HZ
-    ramp = np.hanning(round(_TRANSITION_S * RATE_HZ))
-    asleep = np.convolve(_mask(script.asleep, length), ramp / ramp.sum(), mode="same")
+    asleep = waves.faded(waves.mask_of(script.asleep, length), _TRANSITION_S)
     blinks = waves.blinks(random, length) * (1 - asleep)
     rolling_eyes = 35 * waves.rhythm(random, length, 0.3, 0.1) * asleep
     signals = {
@@ -41,7 +40,7 @@ def simulate_trial(script: TrialScript, *, seed: int) -> dict[str, Signal]:
         "EEG C4-M1": waves.eeg(random, asleep, script.alpha_hz, alpha_uv=9) + 0.08 * blinks,
         "EOG E1-M2": blinks + rolling_eyes + 6 * waves.background(random, length, slope=1.2),
     }
-    connected = 1 - _mask(script.electrode_off, length)
+    connected = 1 - waves.mask_of(script.electrode_off, length)
     return {label: signal * connected for label, signal in signals.items()}
 
 
@@ -50,10 +49,3 @@ def write_trial(path: Path, script: TrialScript, *, seed: int, start: datetime) 
     at_s = script.lights_out_s
     notes = [] if at_s is None else [edfio.EdfAnnotation(at_s, None, "Lights off")]
     write_simulated(path, simulate_trial(script, seed=seed), start, notes)
-
-
-def _mask(spans: Sequence[Span], length: int) -> Signal:
-    mask = np.zeros(length)
-    for span in spans:
-        mask[round(span.onset_s * RATE_HZ) : round(span.end_s * RATE_HZ)] = 1
-    return mask

@@ -63,19 +63,21 @@ def simulate_cycle(person: Person, cycle: Cycle, *, in_ear: bool, seed: int) -> 
     middle_s = times_s[at_mean].max(initial=_REST_S + _INFLATION_S)
     is_seated = (times_s < middle_s) | (cycle.trouble is not Trouble.SLIP)
     applied *= np.where(is_seated, 1, np.exp(-np.abs(times_s - middle_s) / 0.4))
-    arterial = _arterial(person, len(applied), cycle.trouble is Trouble.FIBRILLATION, random)
+    arterial = arterial_wave(person, len(applied), cycle.trouble is Trouble.FIBRILLATION, random)
     if cycle.trouble is Trouble.NO_PULSE:
         arterial[:] = arterial.mean()
-    volume = np.mean([_lumen(arterial - each * applied, person) for each in _TAPER], axis=0)
+    volume = artery_volume(arterial, applied, person)
     volume *= is_seated
     noise = (
         0.006
         * cycle.noise
-        * (_coloured(random, len(volume), 0.4) + random.normal(size=len(volume)))
+        * (coloured_noise(random, len(volume), 0.4) + random.normal(size=len(volume)))
     )
     if cycle.trouble is Trouble.MOTION:
         noise += (
-            0.9 * _coloured(random, len(volume), 4) * np.exp(-(((times_s - middle_s - 3) / 7) ** 4))
+            0.9
+            * coloured_noise(random, len(volume), 4)
+            * np.exp(-(((times_s - middle_s - 3) / 7) ** 4))
         )
     if not in_ear:
         cuff = applied + 3 * (0.8 + applied / 500) * (volume + noise) * np.minimum(applied / 20, 1)
@@ -97,9 +99,9 @@ def simulate_cycle(person: Person, cycle: Cycle, *, in_ear: bool, seed: int) -> 
 def simulate_ppg(person: Person, duration_s: int, *, noise: float, seed: int) -> Signal:
     """Of a sensor that only rests on the skin."""
     random, length = np.random.default_rng(seed), duration_s * RATE_HZ
-    volume = _lumen(_arterial(person, length, False, random) - 30, person)
+    volume = _lumen(arterial_wave(person, length, False, random) - 30, person)
     return np.asarray(
-        1000 * np.exp(-0.03 * (volume + 0.006 * noise * _coloured(random, length, 8)))
+        1000 * np.exp(-0.03 * (volume + 0.006 * noise * coloured_noise(random, length, 8)))
     )
 
 
@@ -148,7 +150,7 @@ def _applied(cycle: Cycle, random: np.random.Generator) -> Signal:
     )
 
 
-def _arterial(
+def arterial_wave(
     person: Person, length: int, is_fibrillating: bool, random: np.random.Generator
 ) -> Signal:
     """Scaled so that the beats' mean highest and lowest pressures are the person's."""
@@ -177,6 +179,11 @@ def _arterial(
     return np.asarray(person.diastolic_mmhg + scale * (wave - low) + slow)[lead:]
 
 
+def artery_volume(arterial_mmhg: Signal, applied_mmhg: Signal, person: Person) -> Signal:
+    along = [_lumen(arterial_mmhg - each * applied_mmhg, person) for each in _TAPER]
+    return np.asarray(np.mean(along, axis=0))
+
+
 def _lumen(transmural_mmhg: Signal, person: Person) -> Signal:
     """About 1 when the artery is open and slack."""
     stretch = np.log(np.maximum(0.08 / person.stiffness * transmural_mmhg + 3.3, 1)) / np.log(3.3)
@@ -185,7 +192,7 @@ def _lumen(transmural_mmhg: Signal, person: Person) -> Signal:
     )
 
 
-def _coloured(random: np.random.Generator, length: int, top_hz: float) -> Signal:
+def coloured_noise(random: np.random.Generator, length: int, top_hz: float) -> Signal:
     sections = scipy.signal.butter(2, top_hz, fs=RATE_HZ, output="sos")
     values = scipy.signal.sosfilt(sections, random.normal(size=length))
     return np.asarray(values / values.std())

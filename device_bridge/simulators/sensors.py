@@ -19,14 +19,14 @@ from signal_engine.motion.simulated import KINDS, Spoilt, spoil
 
 CARRIER_HZ, CURRENT_NA = 30, 6
 
-_REACTION_S = 0.3
+REACTION_S = 0.3
 
 
 def simulate_eog(cues: Sequence[Annotation], duration_s: int, *, seed: int) -> Signal:
     """Each cue is followed at once. Right is positive, and the amplifier is coupled at 0.3 Hz."""
     random, moves = np.random.default_rng(seed), []
     for cue in cues:
-        at_s, size = cue.onset_s + _REACTION_S, random.uniform(0.85, 1.15)
+        at_s, size = cue.onset_s + REACTION_S, random.uniform(0.85, 1.15)
         size *= -1 if cue.label.endswith("left") else 1
         if cue.label == "blink":
             moves.append(Move(Kind.BLINK, at_s, 130 * size, 0.1, 0, 0.2, 0.01))
@@ -54,10 +54,16 @@ def simulate_oral(
     return spoil(clean, RATE_HZ, list(zip(onsets_s, cycle(KINDS))), random), clean
 
 
-def simulate_skin(duration_s: int, sizes_us: Sequence[tuple[float, float]], *, seed: int) -> Signal:
+def simulate_skin(
+    duration_s: int, sizes_us: Sequence[tuple[float, float]], *, seed: int, rate_hz: int = RATE_HZ
+) -> Signal:
     """In microsiemens, with a response of each size at each time."""
-    times_s = np.arange(duration_s * RATE_HZ) / RATE_HZ
-    values = 6 - 0.004 * times_s + np.random.default_rng(seed).normal(0, 0.003, len(times_s))
+    times_s = np.arange(duration_s * rate_hz) / rate_hz
+    values = (
+        6
+        - 0.004 * np.minimum(times_s, 600)
+        + np.random.default_rng(seed).normal(0, 0.003, len(times_s))
+    )
     for onset_s, size_us in sizes_us:
         since_s = np.maximum(times_s - onset_s, 0)
         shape = np.exp(-since_s / (1.3 * FALL_S)) - np.exp(-since_s / RISE_S)

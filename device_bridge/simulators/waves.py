@@ -1,7 +1,11 @@
 """Textbook rhythms, in microvolts at `RATE_HZ`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
+
+from signal_engine.core.recording import Span
 
 RATE_HZ = 200
 
@@ -48,3 +52,15 @@ def _noise(random: np.random.Generator, length: int, amplitudes: Signal) -> Sign
     """Gaussian noise with that amplitude spectrum and a standard deviation of one."""
     noise = np.fft.irfft(np.fft.rfft(random.standard_normal(length)) * amplitudes, length)
     return np.asarray(noise / noise.std(), np.float64)
+
+
+def faded(mask: NDArray[np.bool_], over_s: float, rate_hz: float = RATE_HZ) -> Signal:
+    ramp = np.hanning(round(over_s * rate_hz))
+    return np.convolve(mask, ramp / ramp.sum(), mode="same")
+
+
+def mask_of(spans: Sequence[Span], length: int, rate_hz: float = RATE_HZ) -> NDArray[np.bool_]:
+    mask = np.zeros(length, bool)
+    for span in spans:
+        mask[round(span.onset_s * rate_hz) : round(span.end_s * rate_hz)] = True
+    return mask

@@ -28,7 +28,7 @@ def filtered_line(deriver: Deriver, derivation: Derivation, window: Span, column
     values = deriver.read(derivation, range(bins.start * size, bins.stop * size))
     onset_s, step_s = bins.start * size / rate_hz, 1 / rate_hz
     if size > 1:
-        values = _extremes_in_order(values.reshape(-1, size))
+        values = extremes_in_order(values.reshape(-1, size))
         onset_s, step_s = onset_s + (size / 4 - 0.5) / rate_hz, size / 2 / rate_hz
     # Amplifiers add offsets far larger than the signal.
     centre = 0.0 if derivation.band.at(rate_hz).high_pass_hz else known_median(values)
@@ -40,7 +40,7 @@ def known_median(values: NDArray[np.floating]) -> float:
     return float(np.median(known)) if len(known) else 0.0
 
 
-def _extremes_in_order(bins: NDArray[np.float64]) -> NDArray[np.float64]:
+def extremes_in_order(bins: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each bin's lowest and highest sample, the earlier first: no spike is lost or turned round."""
     is_lost = np.isnan(bins)
     lowest = np.where(is_lost, np.inf, bins).argmin(axis=1)

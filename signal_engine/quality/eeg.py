@@ -1,6 +1,8 @@
 """An EEG channel, second by second: its spectrum, and whether it can be scored."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -58,7 +60,19 @@ class CheckedSpectra:
         return is_scorable(self.faults)
 
 
-@one_blas_thread()
+class MeasuredFrames(NamedTuple):
+    """A row a second, each from its own frame alone. Powers are shares of `level`."""
+
+    power: NDArray[np.float32]
+    fast: NDArray[np.float32]
+    detail: NDArray[np.float32]
+    burstiness: NDArray[np.float32]
+    shapes: NDArray[np.float32]
+    level: NDArray[np.float64]
+    mean: NDArray[np.float64]
+    faults: NDArray[np.uint8]
+
+
 def check_eeg(
     channel: Channel,
     second_count: int,
@@ -68,25 +82,43 @@ def check_eeg(
     piece_samples: int = PIECE_SAMPLES,
 ) -> CheckedSpectra:
     """Read a channel of 50 Hz or more once, and judge each of `second_count` seconds."""
+    measured = unmeasured(second_count)
+    pieces = frames_by_second(channel, piece_samples=piece_samples)
+    with one_blas_thread():
+        for done_s in map_in_threads(partial(measure_frames, measured), pieces):
+            progress(done_s / second_count)
+        return judge_frames(measured, channel, sensors)
+
+
+def unmeasured(second_count: int) -> MeasuredFrames:
     widths = (EEG_BAND.stop, len(FAST_BANDS_HZ), len(DETAILS), len(DETAILS), len(SHAPE_NAMES))
     power, fast, detail, burstiness, shapes = (
         np.zeros((second_count, each), np.float32) for each in widths
     )
     level, mean = np.zeros((2, second_count))
     faults = np.full(second_count, Fault.MISSING, np.uint8)
+    return MeasuredFrames(power, fast, detail, burstiness, shapes, level, mean, faults)
 
-    def measure(frames: Frames) -> int:
-        rows, checked = frames.seconds, check_frames(frames.samples)
-        level[rows], mean[rows], faults[rows] = checked.level, checked.mean, checked.faults
-        power[rows] = checked.power[:, : EEG_BAND.stop]
-        for column, edges in enumerate(FAST_BANDS_HZ):
-            fast[rows, column] = checked.power[:, band(*edges)].sum(axis=1)
-        detail[rows], burstiness[rows] = measure_details(checked.transform)
-        shapes[rows] = measure_shapes(checked.transform)
-        return int(rows.stop)
 
-    for done_s in map_in_threads(measure, frames_by_second(channel, piece_samples=piece_samples)):
-        progress(done_s / second_count)
+def measure_frames(into: MeasuredFrames, frames: Frames) -> int:
+    """Returns the second that it has reached."""
+    rows, checked = frames.seconds, check_frames(frames.samples)
+    into.level[rows], into.mean[rows], into.faults[rows] = (
+        checked.level,
+        checked.mean,
+        checked.faults,
+    )
+    into.power[rows] = checked.power[:, : EEG_BAND.stop]
+    for column, edges in enumerate(FAST_BANDS_HZ):
+        into.fast[rows, column] = checked.power[:, band(*edges)].sum(axis=1)
+    into.detail[rows], into.burstiness[rows] = measure_details(checked.transform)
+    into.shapes[rows] = measure_shapes(checked.transform)
+    return int(rows.stop)
+
+
+def judge_frames(measured: MeasuredFrames, channel: Channel, sensors: Sensors) -> CheckedSpectra:
+    """Each second against the others. It takes over the arrays of `measured`, and changes them."""
+    power, fast, detail, burstiness, shapes, level, mean, faults = measured
     sensors.mark_impedance(channel, faults)
     _mark_noise(faults, power)
     mark_drift(faults, power, level, mean)

@@ -68,6 +68,17 @@ def read_sensors(recording: Recording, second_count: int) -> Sensors:
     return Sensors(high, is_moving, tuple(warnings))
 
 
+def latest_impedances_kohm(recording: Recording) -> dict[str, float]:
+    """By the label of the channel that each concerns."""
+    found: dict[str, float] = {}
+    meters = recording.channels_of(Role.IMPEDANCE)
+    for meter, electrodes in zip(meters, _pair_meters(recording)[0], strict=True):
+        values, ohms_per_unit = meter.samples[:], _ohms_per_unit(meter.unit)
+        if ohms_per_unit and len(known := values[np.isfinite(values)]):
+            found |= {each.label: float(known[-1]) * ohms_per_unit / 1000 for each in electrodes}
+    return found
+
+
 def _pair_meters(recording: Recording) -> tuple[list[list[Channel]], bool]:
     """Each meter's channels, and whether they were paired only by their order."""
     meters, signals = recording.channels_of(Role.IMPEDANCE), recording.channels_of(*BIOPOTENTIALS)

@@ -113,7 +113,8 @@ def test_data_folder_of_a_newer_release_is_left_alone(tmp_path):
 def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(demo):
     def counts(api):
         names = ("recordings", "runs", "reviews", "trainings", "annotation-sets")
-        return {name: len(api.rows(f"{name}/")) for name in names}
+        # Not in the fifth, whose devices make a recording at each start.
+        return {x: sum(len(api.rows(f"{x}/?study={y}")) for y in range(1, 5)) for x in names}
 
     passwords = demo.passwords
     api = demo.api("monitor", passwords["monitor"])
@@ -121,7 +122,7 @@ def test_demo_goes_through_the_worker_in_a_home_of_its_own_and_only_once(demo):
 
     assert set(passwords) == {"coordinator", "scorer", "scorer2", "clinician", "admin", "monitor"}
     assert len(set(passwords.values())) == 6
-    assert [study["is_simulated"] for study in api.rows("studies/")] == [True] * 4
+    assert [study["is_simulated"] for study in api.rows("studies/")] == [True] * 5
     assert api.send("GET", "mwt/sessions/2/")["trials_in_mean"] == 4
     assert [path.name for path in demo.home.iterdir()] == ["demo"]
     assert min(before.values()) > 0

@@ -12,6 +12,8 @@ AUDITORS = {"admin", "monitor"}
 SEE_IDENTITIES = {"coordinator", "admin"}
 SIGNED_IN = MEMBERS | {"outsider"}
 SITE_ADMIN = {"outsider"}
+WATCHING = MEMBERS - {"scorer"}
+DEVICE = {"device"}
 
 DIARY = {"date": "2026-03-02", "time": "09:00", "within_min": 5, "reporter": "staff"}
 CUFF = {"systolic_mmhg": 120, "diastolic_mmhg": 80}
@@ -369,14 +371,47 @@ CALLS = [
     Call(
         "api:pressure-recording-places", "post", WORKING, "placed", {"places": {"PPG ear": "Canal"}}
     ),
+    *page("devices:list", MEMBERS, "study"),
+    *form("devices:create", WORKING, "study", name="N", kind="wake"),
+    *form("devices:assign", WORKING, "study", device="@device", session="@session"),
+    *page("devices:device", MEMBERS, "device"),
+    *form("devices:edit", WORKING, "device", name="N", kind="wake"),
+    Call("devices:code", "post", WORKING, "device"),
+    *form("devices:revoke", WORKING, "device", reason="Lost"),
+    Call("devices:close", "post", WORKING, "device_assignment"),
+    *resource("device", WORKING, "device", {"name": "M"}, study="@study", name="N"),
+    Call("api:device-code", "post", WORKING, "device"),
+    Call("api:device-revoke", "post", WORKING, "device", {"reason": "Lost"}),
+    *resource(
+        "device-assignment", WORKING, "device_assignment", None, device="@device", session="@later"
+    ),
+    Call("api:device-assignment-end", "post", WORKING, "device_assignment"),
+    *resource("stream", WORKING, "stream", None),
+    Call("api:bridge-delivery", "post", DEVICE),
+    Call(
+        "api:bridge-file",
+        "post",
+        DEVICE,
+        data={"name": "a", "size_bytes": 9, "sha256": "0" * 64, "recorded_at": 2**32},
+    ),
+    Call("api:bridge-part", "patch", DEVICE, "sent", query="?offset=0"),
+    *page("live:overview", SIGNED_IN),
+    *page("live:session", WATCHING, "session"),
+    *page("api:live", SIGNED_IN),
+    *page("api:live-session-detail", WATCHING, "session"),
+    *page("api:live-trace-detail", WATCHING, "stream"),
+    *page("api:live-alert-list", SIGNED_IN),
+    *page("api:live-alert-detail", WATCHING, "live_alert"),
+    Call("api:live-alert-acknowledge", "post", WORKING, "live_alert"),
 ]
 
-# These need no sign-in; test_accounts.py and test_api.py cover them.
+# These need no sign-in; test_accounts.py, test_api.py and test_devices.py cover them.
 OPEN_ROUTES = {
     "health",
     "schema",
     "api_docs",
     "api:token",
+    "api:bridge-pair",
     "account_login",
     "account_logout",
     "account_inactive",

@@ -1,4 +1,4 @@
-"""Every route and method, as each role, as an outsider and as nobody."""
+"""Every route and method, as each role, as an outsider, as a device and as nobody."""
 
 import shutil
 from types import SimpleNamespace
@@ -8,14 +8,17 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
 
 from tests.monitoring import monitoring, monitoring_file, pros_file
 from tests.pressures import deflation, deflations_file
 from tests.recordings import scoring_file, trial_file
+from tests.streams import simulated
 from tests.webapp.learning_steps import kept_model
 from tests.webapp.pressure_steps import visit
 from tests.webapp.reviewing import event, part, start, submit
 from tests.webapp.route_table import CALLS, DIARY, OPEN_ROUTES, PROFILE, SIGNED_IN
+from tests.webapp.streaming import Sender, paired
 from webapp.accounts.services import token_issue
 from webapp.analysis.model_registry import model_activate
 from webapp.analysis.models import Label
@@ -24,11 +27,13 @@ from webapp.audit.models import AuditEntry
 from webapp.blood_pressure.calibrating import calibration_fit
 from webapp.blood_pressure.importing import import_save
 from webapp.blood_pressure.models import Deflation, Symptom
+from webapp.devices.files import file_offer
 from webapp.imports.models import Upload
 from webapp.imports.profiles import profile_keep
 from webapp.imports.uploads import upload_begin
 from webapp.jobs.services import job_cancel
 from webapp.learning import trainings
+from webapp.live.alerts import Finding, alert_raise
 from webapp.mwt.models import LoggedMark, LoggedTrial, MwtProtocol
 from webapp.pros.models import StudyProfile
 from webapp.pros.trainings import training_start
@@ -80,26 +85,42 @@ def seizure_rows(lab, monitored, tmp_path):
 
 
 def pressure_rows(lab, tmp_path):
-    paired, placement = visit(lab, "validation", device="D"), visit(lab, "placement")
-    lab.scored(deflations_file(tmp_path / "p.edf", *[deflation()] * 3), paired)
+    validation, placement = visit(lab, "validation", device="D"), visit(lab, "placement")
+    lab.scored(deflations_file(tmp_path / "p.edf", *[deflation()] * 3), validation)
     rows = "".join(f"9:0{2 * at}:30,190,80\n" for at in range(3))
     user = lab.users["admin"]
-    table = import_save(paired, f"time,sys,dia\n{rows}".encode(), {}, user=user, file_name="t")
+    table = import_save(validation, f"time,sys,dia\n{rows}".encode(), {}, user=user, file_name="t")
     keys = list(Deflation.objects.values_list("pk", flat=True))
     return {
-        "paired": paired,
+        "paired": validation,
         "placement": placement,
         "sensed": visit(lab, "sensors"),
         "placed": lab.scored(deflations_file(tmp_path / "q.edf", deflation()), placement),
         "table": table,
         "cuff": table.readings.first(),
-        "symptom": Symptom(session=paired).store(notes="N"),
+        "symptom": Symptom(session=validation).store(notes="N"),
         "deflation": Deflation.objects.first(),
         "deflations": SimpleNamespace(pk=keys),
         "calibration": calibration_fit(
             study=lab.study, user=user, deflations=keys, reason="R", device="D"
         ),
-        "alert": paired.pressure_alerts.first(),
+        "alert": validation.pressure_alerts.first(),
+    }
+
+
+def live_rows(lab):
+    device, token = paired(lab)
+    sender = Sender(token, simulated())
+    sender.send(range(3))
+    alert_raise(sender.stream, Finding("silence", "0", "Stopped", 0, 0))
+    sent = file_offer(device, name="c", size_bytes=99, sha256="1" * 64, recorded_at=timezone.now())
+    return {
+        "device": device,
+        "device_assignment": device.placement,
+        "stream": sender.stream,
+        "live_alert": sender.stream.alerts.get(),
+        "sent": sent,
+        "bridge": SimpleNamespace(pk=0, client=sender.client),
     }
 
 
@@ -136,6 +157,7 @@ def rows(lab, edf, monitored):
     return {
         **for_seizures,
         **for_pressure,
+        **live_rows(lab),
         "protocol": MwtProtocol(study=lab.study).store(),
         "logged": (logged := LoggedTrial(session=lab.session).store(number=1)),
         "note": LoggedMark(trial=logged).store(note="N"),
@@ -190,7 +212,7 @@ def send(client, call, rows, edf):
 
 
 def refusal_for(who, call):
-    if who == "nobody":
+    if who in ("nobody", "device") or call.allowed == {"device"}:
         return 401
     if call.name == "token_revoke":
         return 404
@@ -199,15 +221,23 @@ def refusal_for(who, call):
     return 403
 
 
-@pytest.mark.parametrize("who", sorted(SIGNED_IN | {"nobody"}))
-def test_each_route_admits_exactly_its_roles(lab, rows, edf, who):
-    client = Client() if who == "nobody" else lab.client(who)
-    for call in CALLS:
-        status, changed = send(client, call, rows, edf)
-        if who in call.allowed:
-            assert status < (300 if call.method == "get" else 400), call
-        else:
-            assert (status, changed) == (refusal_for(who, call), False), call
+@pytest.mark.parametrize(
+    "callers",
+    [["admin"], sorted(SIGNED_IN - {"admin"} | {"device", "nobody"})],
+    ids=["admin", "others"],
+)
+def test_each_route_admits_exactly_its_roles(lab, rows, edf, callers):
+    wrong, unnamed = [], {"device": rows["bridge"].client, "nobody": Client()}
+    for who in callers:
+        client = unnamed.get(who) or lab.client(who)
+        for call in CALLS:
+            status, changed = send(client, call, rows, edf)
+            if who in call.allowed:
+                is_right = status < (300 if call.method == "get" else 400)
+            else:
+                is_right = (status, changed) == (refusal_for(who, call), False)
+            wrong += [(who, call.name, call.method, status)] * (not is_right)
+    assert wrong == []
 
 
 def test_lists_hold_nothing_of_another_study(lab, rows):

@@ -74,15 +74,15 @@ def password_change(user: User, password: str) -> User:
 def token_issue(*, user: User, name: str) -> tuple[ApiToken, str]:
     secret = f"auricle_{secrets.token_urlsafe(32)}"
     token = ApiToken(user=user).store(
-        name=name, digest=_digest(secret), expires_at=timezone.now() + TOKEN_LIFETIME
+        name=name, digest=digest_of(secret), expires_at=timezone.now() + TOKEN_LIFETIME
     )
     return token, secret
 
 
 def find_token(secret: str) -> ApiToken | None:
     live = ApiToken.objects.filter(expires_at__gt=timezone.now(), user__is_active=True)
-    return live.select_related("user").filter(digest=_digest(secret)).first()
+    return live.select_related("user").filter(digest=digest_of(secret)).first()
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()

@@ -1,9 +1,6 @@
 """The scoring workstation in Chromium, on a short recording and on a long one."""
 
-import re
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from signal_engine.core.errors import InputError
+from webapp.benchmarks.site import running_site
 from webapp.benchmarks.viewer_study import PASSWORD, USERNAME, Case, build_cases
 from webapp.config.home import use_own_home
 
@@ -74,7 +72,7 @@ def run_rounds(
         cases = build_cases(Path(folder), hours)
         timings = [Timings(case.hours, case.proposal_count) for case in cases]
         random = np.random.default_rng(0)
-        with _web_server() as address, _signed_in_page(chromium, address) as page:
+        with running_site("web") as address, _signed_in_page(chromium, address) as page:
             for case in cases:
                 _open(page, address + case.path, 0)  # fills the browser's cache of scripts
             for _ in range(round_count):
@@ -115,19 +113,6 @@ def _painted_ms(page: "Page") -> float:
     ):
         raise InputError("The viewer did not show every channel, so its times mean nothing.")
     return taken_ms
-
-
-@contextmanager
-def _web_server() -> Iterator[str]:
-    command = [sys.executable, "-m", "webapp.cli", "web", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:  # noqa: S603
-        try:
-            found = (re.search(r"running at (\S+)/", line) for line in server.stdout or ())
-            if (match := next(filter(None, found), None)) is None:
-                raise InputError("The benchmark's web server did not start.")
-            yield match[1]
-        finally:
-            server.terminate()
 
 
 @contextmanager

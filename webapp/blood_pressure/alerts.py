@@ -44,7 +44,7 @@ def _bring_up_to_date(results: list[SessionResult]) -> None:
         stored[alert.session_id][alert.reading_key, alert.message] = alert
     for result in results:
         own = stored[result.session.pk]
-        for reading, message in _wanted(result):
+        for reading, message in alerts_wanted(result):
             new = Alert(session=result.session, reading_key=reading.key, message=message)
             seen = (key for key, x in own.items() if x.acknowledged_at and _covers(x, new))
             alert = own.pop(next(seen, (reading.key, message)), new)
@@ -62,7 +62,7 @@ def _covers(old: Alert, new: Alert) -> bool:
     return is_same and set(causes.split(", ")) >= set(new_causes.split(", "))
 
 
-def _wanted(result: SessionResult) -> Iterator[tuple[Reading, str]]:
+def alerts_wanted(result: SessionResult) -> Iterator[tuple[Reading, str]]:
     """A questioned reading raises one too: it may be true."""
     hypotensive = [x for each in result.series for x in each.hypotensive or ()]
     hypotensive += [

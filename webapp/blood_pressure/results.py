@@ -192,7 +192,7 @@ class SessionResult:
         plans = {each.pk: stored.get(each.pk) or Plan.default_for(each) for each in sessions}
         for session in sessions:
             plans[session.pk].session = session
-        calibrations = _by_precedence(study)
+        calibrations = calibrations_in_turn(study)
         readings: dict[int, list[Reading]] = defaultdict(list)
         for cuff in CuffReading.objects.filter(session__in=sessions).order_by("pk"):
             readings[cuff.session_id].append(of_cuff(cuff, plans[cuff.session_id]))
@@ -205,7 +205,7 @@ class SessionResult:
         for symptom in Symptom.objects.filter(session__in=sessions).order_by("noted_at", "pk"):
             symptoms[symptom.session_id].append(symptom)
         return [
-            cls(x, plans[x.pk], rules, sorted(readings[x.pk], key=_time_order), symptoms[x.pk], now)
+            cls(x, plans[x.pk], rules, sorted(readings[x.pk], key=time_order), symptoms[x.pk], now)
             for x in sessions
         ]
 
@@ -256,11 +256,11 @@ class SessionResult:
         return sum(each.standing is schedule.Standing.DONE for each in self.slots)
 
 
-def _time_order(reading: Reading) -> tuple[float, int]:
-    return reading.at_s if reading.taken_at else inf, reading.row.pk
+def time_order(reading: Reading) -> tuple[float, int]:
+    return reading.at_s if reading.taken_at else inf, reading.row.pk or 0
 
 
-def _by_precedence(study: Study) -> Sequence[Calibration]:
+def calibrations_in_turn(study: Study) -> Sequence[Calibration]:
     """A subject's own comes before a device's, and a newer before an older."""
     in_use = study.calibrations.filter(withdrawn_reason="").select_related("subject")
     return sorted(in_use, key=lambda each: (each.subject_id is None, not each.device, -each.pk))

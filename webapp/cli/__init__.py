@@ -16,7 +16,7 @@ _INTERRUPTED = 130
 _MODULE_BY_COMMAND = {
     **dict.fromkeys(("serve", "demo", "web", "worker"), "serve"),
     **{name: name for name in ("inspect", "analyze", "compress", "recover")},
-    **{name: name for name in ("train", "evaluate", "benchmark")},
+    **{name: name for name in ("simulate", "bridge", "train", "evaluate", "benchmark")},
     **dict.fromkeys(("verify", "password-link"), "maintenance"),
 }
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from device_bridge import QuestionError, read_recording
+from device_bridge import read_recording
 from device_bridge.formats.pros.writer import header_for, pros_records
 from signal_engine.core.errors import InputError
 from signal_engine.core.parameters import check_range
@@ -19,7 +19,7 @@ from signal_engine.patterns.windows import DEVICE_RATE_HZ, device_channels
 from signal_engine.recovery.matrices import Codec
 from signal_engine.registry import ANALYSES
 from webapp.cli.channels import add_channel_arguments, chosen_channels
-from webapp.cli.files import Report, add_answer_argument
+from webapp.cli.files import Report, add_answer_argument, with_advice
 from webapp.cli.models import open_model
 from webapp.cli.output import Commands, print_table, written_whole
 
@@ -50,9 +50,7 @@ def _compress(options: argparse.Namespace) -> int:
         recording = chosen_channels(read_recording(options.file, dict(options.answer)), options)
         channels = device_channels(recording)
     except InputError as refusal:
-        key = refusal.question.key if isinstance(refusal, QuestionError) else ""
-        advice = f" Give --answer {key}=VALUE." if key else ""
-        raise InputError(f"{options.file}: {refusal}{advice}") from refusal
+        raise InputError(f"{options.file}: {with_advice(refusal)}") from refusal
     header, counts = header_for(device, channels, recording.start), Counter[str]()
     with written_whole(options.output, options.file) as draft, draft.open("wb") as file:
         file.writelines(pros_records(header, _counted(device.run(channels), counts)))

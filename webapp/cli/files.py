@@ -37,13 +37,13 @@ def add_answer_argument(parser: argparse.ArgumentParser) -> None:
         "--answer",
         action="append",
         default=[],
-        type=_key_and_value,
+        type=key_and_value,
         metavar="KEY=VALUE",
         help="settle what an ambiguous file leaves open; the refusal names the choices",
     )
 
 
-def _key_and_value(text: str) -> tuple[str, str]:
+def key_and_value(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError("write KEY=VALUE")
@@ -82,6 +82,12 @@ def read_file(file: str, options: argparse.Namespace) -> Recording:
     answers = dict(options.answer) | {k: str(v) for k, v in flagged.items() if v is not None}
     recording = read_recording(file, answers)
     return recording if options.rate is None else at_rate(recording, options.rate)
+
+
+def with_advice(refusal: InputError) -> str:
+    """For a command whose --rate and --start are not about the file."""
+    key = refusal.question.key if isinstance(refusal, QuestionError) else ""
+    return f"{refusal} Give --answer {key}=VALUE." if key else str(refusal)
 
 
 def _how_to_answer(question: Question) -> str:

@@ -34,10 +34,10 @@ def room_on_disk() -> Iterator[None]:
 
 
 @contextmanager
-def written_whole(path: Path, source: Path) -> Iterator[Path]:
+def written_whole(path: Path, source: Path | None = None) -> Iterator[Path]:
     """Gives a draft to write, which takes the place of `path` only if all goes well."""
     try:
-        if path.exists() and (not path.is_file() or path.samefile(source)):
+        if path.exists() and (not path.is_file() or (source and path.samefile(source))):
             raise InputError(f"{path} is the input, a folder or a device; name another output.")
         with TemporaryDirectory(dir=path.parent, prefix=".auricle-") as scratch:
             yield (draft := Path(scratch) / "draft")

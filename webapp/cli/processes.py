@@ -1,7 +1,9 @@
 """The web server and the worker, each run in the current process."""
 
 import os
+import signal
 import socket
+import threading
 import warnings
 from importlib import import_module
 from typing import Any
@@ -57,3 +59,15 @@ def run_worker() -> int:
     )
     worker.start()
     return int(worker.exitcode or 0)
+
+
+def run_live_worker() -> int:
+    from signal_engine.threads import one_blas_thread
+    from webapp.live.worker import LiveWorker
+
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    with one_blas_thread():
+        LiveWorker().run(stop)
+    return 0

@@ -34,6 +34,7 @@ def add_commands(commands: Commands) -> None:
     serve.add_argument(
         "--workers", type=_within(0, 64), default=1, metavar="N", help="jobs at once (default: 1)"
     )
+    worker.add_argument("--live", action="store_true", help="follow live streams, in place of jobs")
     for parser in (web, worker):
         parser.add_argument("--supervised", action="store_true", help=argparse.SUPPRESS)
     web.add_argument("--socket", type=int, help=argparse.SUPPRESS)
@@ -67,16 +68,19 @@ def _demo(options: argparse.Namespace) -> int:
     listener = _listen(LOOPBACK, options.port)
     print("Starting the demo with a simulated study...", flush=True)
     _prepare()
-    from webapp.demo.seed import create_accounts, upload_study
+    from webapp.demo.live import streaming
+    from webapp.demo.seed import create_accounts, prepare_live_study, upload_study
 
     sign_ins = create_accounts()
     unready = Home(demo_root).unready_marker
     unready.touch()
     with Supervisor(listener, worker_count=1) as supervisor:
         upload_study(_address(listener))
-        _announce(listener, "".join(f"  {each}\n" for each in sign_ins))
-        unready.unlink()
-        supervisor.watch()
+        prepare_live_study(_address(listener))
+        with streaming():
+            _announce(listener, "".join(f"  {each}\n" for each in sign_ins))
+            unready.unlink()
+            supervisor.watch()
     return 0
 
 
@@ -97,7 +101,7 @@ def _worker(options: argparse.Namespace) -> int:
     if options.supervised:
         exit_with_supervisor()
     load_site()
-    return processes.run_worker()
+    return processes.run_live_worker() if options.live else processes.run_worker()
 
 
 def _prepare() -> None:

@@ -23,7 +23,7 @@ _RESTART_PAUSE_S = 1
 
 class _Child:
     def __init__(self, arguments: Sequence[str], descriptors: Sequence[int] = ()) -> None:
-        self.name = arguments[0]
+        self.name = "live worker" if "--live" in arguments else arguments[0]
         self._arguments, self._descriptors = arguments, descriptors
         self.start()
 
@@ -62,6 +62,7 @@ class Supervisor:
             descriptor = self._listener.fileno()
             self._children.append(_Child(["web", "--socket", str(descriptor)], [descriptor]))
             self._children.extend(_Child(["worker"]) for _ in range(self._worker_count))
+            self._children.append(_Child(["worker", "--live"]))
             self._wait_until_ready()
         except BaseException:
             self._stop()

@@ -66,11 +66,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     return exception_handler(error, context)
 
 
-def json_numbers(values: NDArray[np.float32]) -> list[float | None]:
-    """Six significant digits of the largest value, and null for NaN, which JSON lacks."""
+def json_numbers(values: NDArray[np.float32], digits: int = 6) -> list[float | None]:
+    """So many significant digits of the largest value, and null for NaN, which JSON lacks."""
     finite = np.isfinite(values)
     largest = float(np.abs(values[finite]).max(initial=0)) or 1.0
-    rounded = values.astype(np.float64).round(6 - ceil(log10(largest))).astype(object)
+    rounded = values.astype(np.float64).round(digits - ceil(log10(largest))).astype(object)
     rounded[~finite] = None
     numbers: list[float | None] = rounded.tolist()
     return numbers

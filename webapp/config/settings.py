@@ -46,6 +46,8 @@ _DOMAIN_APPS = [
     "seizures",
     "pros",
     "blood_pressure",
+    "devices",
+    "live",
 ]
 INSTALLED_APPS = [
     "webapp.common",
@@ -194,6 +196,9 @@ SPECTACULAR_SETTINGS = {
         "VerdictEnum": "webapp.review.models.Verdict",
         "PressureMethod": "webapp.blood_pressure.models.Method",
         "PressureVerdict": "webapp.blood_pressure.models.Verdict",
+        "DeviceKind": "webapp.devices.models.Device.Kind",
+        "StreamStatus": "webapp.devices.models.Stream.Status",
+        "LiveAlertKind": "webapp.live.models.LiveAlert.Kind",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

@@ -8,9 +8,12 @@ from webapp.accounts import api as accounts
 from webapp.analysis import api as analysis
 from webapp.blood_pressure import api as pressure
 from webapp.common.views import health
+from webapp.devices import api as devices
+from webapp.devices import bridge_api as bridge
 from webapp.imports import api as imports
 from webapp.jobs import api as jobs
 from webapp.learning import api as learning
+from webapp.live import api as live
 from webapp.mwt import api as mwt
 from webapp.pros import api as pros
 from webapp.review import api as review
@@ -59,11 +62,22 @@ router.register("pressure/alerts", pressure.AlertViewSet, "pressure-alert")
 router.register("pressure/sessions", pressure.SessionViewSet, "pressure-session")
 router.register("pressure/studies", pressure.StudyViewSet, "pressure-study")
 router.register("pressure/recordings", pressure.RecordingViewSet, "pressure-recording")
+router.register("devices", devices.DeviceViewSet, "device")
+router.register("device-assignments", devices.DeviceAssignmentViewSet, "device-assignment")
+router.register("streams", devices.StreamViewSet, "stream")
+router.register("live/alerts", live.LiveAlertViewSet, "live-alert")
+router.register("live/sessions", live.LiveSessionViewSet, "live-session")
+router.register("live/traces", live.LiveTraceViewSet, "live-trace")
 
 api_patterns = [
     path("auth/token/", accounts.TokenView.as_view(), name="token"),
     path("auth/me/", accounts.MeView.as_view(), name="me"),
     path("analyses/", analysis.AnalysesView.as_view(), name="analyses"),
+    path("live/", live.LiveOverviewView.as_view(), name="live"),
+    path("bridge/pair/", bridge.PairingView.as_view(), name="bridge-pair"),
+    path("bridge/deliveries/", bridge.DeliveryView.as_view(), name="bridge-delivery"),
+    path("bridge/files/", bridge.FileOfferView.as_view(), name="bridge-file"),
+    path("bridge/files/<int:pk>/", bridge.FilePartView.as_view(), name="bridge-part"),
     *router.urls,
 ]
 
@@ -87,4 +101,6 @@ urlpatterns = [
     path("", include("webapp.pros.urls")),
     path("", include("webapp.blood_pressure.urls")),
     path("", include("webapp.sensors.urls")),
+    path("", include("webapp.devices.urls")),
+    path("", include("webapp.live.urls")),
 ]

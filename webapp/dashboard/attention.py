@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, TypeVar
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
+from django.utils import timezone
 
 from webapp.accounts.models import User
 from webapp.analysis.models import Run
@@ -13,8 +15,11 @@ from webapp.blood_pressure.alerts import still_open
 from webapp.blood_pressure.kinds import WITH_READINGS
 from webapp.blood_pressure.models import Alert, CuffReading
 from webapp.common.formatting import day, duration
+from webapp.devices.models import Stream
 from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import JobStatus
+from webapp.live.alerts import unacknowledged
+from webapp.live.models import LiveAlert
 from webapp.mwt.models import Trial
 from webapp.recordings.models import Recording
 from webapp.review.models import Assignment, AssignmentStatus
@@ -56,10 +61,12 @@ def scoped(
 
 def needing_attention(user: User, study: Study | None = None) -> list[Group]:
     groups = [
+        _live_alerts(scoped(user, LiveAlert, study, Permission.COLLECT)),
         _alerts(scoped(user, Alert, study, Permission.COLLECT)),
         _to_score(scoped(user, Assignment, study) & queue_of(user)),
         _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
         _unfinished(scoped(user, Upload, study, Permission.COLLECT)),
+        _unsaved(scoped(user, Stream, study, Permission.HANDLE_DEVICES)),
         _unconfirmed(scoped(user, Recording, study, Permission.COLLECT)),
         _without_lights_out(scoped(user, Trial, study, Permission.COLLECT)),
         _due(scoped(user, Session, study, Permission.COLLECT), visible(user, Study)),
@@ -72,6 +79,29 @@ def _group(
 ) -> Group:
     items = [Item(row.owning_study, *describe(row)) for row in rows[:_SHOWN_PER_GROUP]]
     return Group(title, action, rows.count(), items)
+
+
+def _live_alerts(alerts: QuerySet[LiveAlert]) -> Group:
+    def describe(alert: LiveAlert) -> tuple[str, str, str]:
+        session = alert.stream.placement.session
+        return str(session), alert.message, reverse("live:session", args=[session.pk])
+
+    return _group("Live alerts", "Open", unacknowledged(alerts).order_by("-pk"), describe)
+
+
+def _unsaved(streams: QuerySet[Stream]) -> Group:
+    def describe(stream: Stream) -> tuple[str, str, str]:
+        session, detail = (
+            stream.placement.session,
+            f"Stream {stream.pk} is kept, but is no recording yet.",
+        )
+        return str(session), detail, reverse("live:session", args=[session.pk])
+
+    stuck = Q(job__status__in=[JobStatus.FAILED, JobStatus.CANCELLED])
+    stuck |= Q(status=Stream.Status.OPEN, received_at__lt=timezone.now() - timedelta(hours=1))
+    return _group(
+        "Streams to close or retry", "Open", streams.filter(stuck).order_by("pk"), describe
+    )
 
 
 def _alerts(alerts: QuerySet[Alert]) -> Group:
@@ -162,6 +192,8 @@ def _due(sessions: QuerySet[Session], studies: QuerySet[Study]) -> Group:
         by_now |= Q(subject__study=study, date__lte=study.today())
     recorded = Recording.objects.filter(session=OuterRef("pk"), set_aside_reason="")
     read = CuffReading.objects.filter(session=OuterRef("pk"), excluded_reason="")
+    streaming = Stream.objects.filter(placement__session=OuterRef("pk"), recording=None)
+    sessions = sessions.exclude(Exists(streaming.exclude(status=Stream.Status.CLOSED)))
     return _group(
         "Sessions due, with no recording",
         "Upload",

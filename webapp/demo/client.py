@@ -12,7 +12,7 @@ from signal_engine.core.errors import InputError
 
 class ApiClient:
     def __init__(self, address: str, token: str) -> None:
-        self._server, self._token = urlsplit(address).netloc, token
+        self.address, self._server, self._token = address, urlsplit(address).netloc, token
 
     def rows(self, path: str) -> list[dict[str, Any]]:
         results: list[dict[str, Any]] = self.send("GET", path)["results"]

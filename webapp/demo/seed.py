@@ -18,7 +18,7 @@ from django.utils import timezone
 from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
-from webapp.demo import monitoring, pressures, sensors
+from webapp.demo import live, monitoring, pressures, sensors
 from webapp.demo.bedside import log_trial
 from webapp.demo.client import ApiClient
 from webapp.demo.reviews import review_recording
@@ -90,6 +90,13 @@ def upload_study(address: str) -> None:
     for each in apis.values():
         each.send("DELETE", "auth/token/")
     finished.touch()
+
+
+def prepare_live_study(address: str) -> None:
+    admin = User.objects.get(username=StudyRole.ADMIN)
+    api = ApiClient(address, token_issue(user=admin, name="Demo set-up")[1])
+    live.set_up(api, _ensure_study(api, live.STUDY), timezone.now().date())
+    api.send("DELETE", "auth/token/")
 
 
 def _ensure_study(api: ApiClient, fields: dict[str, Any]) -> int:

@@ -26,6 +26,7 @@ HANDLERS = {
     "prepare_recording": "webapp.recordings.stores.prepare_recording",
     "recovery_part": "webapp.recordings.recovery.recover_part",
     "read_upload": "webapp.imports.uploads.read_in_background",
+    "save_stream": "webapp.devices.closing.save_stream",
     "analysis_run": "webapp.analysis.execution.execute_run",
     "training": "webapp.learning.execution.execute_training",
     "profile_trial": "webapp.pros.trials.execute_trial",

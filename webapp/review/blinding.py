@@ -62,8 +62,13 @@ def hidden_work(user: User) -> QuerySet[Assignment]:
     )
 
 
+def hidden_from_machine(user: User) -> QuerySet[Recording]:
+    """The recordings of which `user` may see nothing that the machine found."""
+    return _copies_of_files(user, _HIDES_MACHINE)
+
+
 def _hidden_runs(user: User) -> Q:
-    return Q(recording__in=_copies_of_files(user, _HIDES_MACHINE))
+    return Q(recording__in=hidden_from_machine(user))
 
 
 def _hidden_sets(user: User) -> Q:

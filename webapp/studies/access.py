@@ -22,7 +22,12 @@ _Row = TypeVar("_Row", bound=InStudy)
 
 # Named by path, since reviews build on this module.
 _BLINDING = "webapp.review.blinding"
-_HIDING_MODULES = (_BLINDING, "webapp.learning.blinding", "webapp.pros.blinding")
+_HIDING_MODULES = (
+    _BLINDING,
+    "webapp.learning.blinding",
+    "webapp.pros.blinding",
+    "webapp.live.blinding",
+)
 
 
 class Permission(Enum):
@@ -30,6 +35,8 @@ class Permission(Enum):
 
     READ = "read this study"
     COLLECT = "change subjects, sessions or recordings"
+    HANDLE_DEVICES = "register, pair, assign or revoke devices"
+    WATCH = "watch live signals"
     ANALYSE = "start, cancel or retry analyses"
     ASSIGN = "assign recordings for review"
     SCORE = "score recordings"
@@ -42,14 +49,15 @@ class Permission(Enum):
 
 
 _VIEWING = {Permission.READ, Permission.SAVE_MONTAGES}
-_WORKING = _VIEWING | {Permission.COLLECT, Permission.ANALYSE, Permission.ASSIGN}
+_RECORDING = {Permission.COLLECT, Permission.HANDLE_DEVICES, Permission.WATCH}
+_WORKING = _VIEWING | _RECORDING | {Permission.ANALYSE, Permission.ASSIGN}
 _DECIDING = _WORKING | {Permission.SCORE, Permission.ADJUDICATE, Permission.REVIEW_PRESSURES}
 _BY_ROLE: dict[str, set[Permission]] = {
     StudyRole.COORDINATOR: _WORKING,
     StudyRole.SCORER: _VIEWING | {Permission.SCORE},
     StudyRole.CLINICIAN: _DECIDING,
     StudyRole.ADMIN: _DECIDING | {Permission.MANAGE, Permission.READ_AUDIT},
-    StudyRole.MONITOR: {Permission.READ, Permission.READ_AUDIT},
+    StudyRole.MONITOR: {Permission.READ, Permission.READ_AUDIT, Permission.WATCH},
 }
 
 

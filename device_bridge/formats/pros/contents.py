@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from numpy.typing import NDArray
 from device_bridge.formats.checks import check_count, check_duration
 from device_bridge.formats.pros import records
 from device_bridge.formats.pros.records import PROS_FORMAT_VERSION, Header, Kind, Source
+from device_bridge.formats.wire.capture import Capture, is_capture
+from device_bridge.formats.wire.reader import NoSamplesError
+from device_bridge.formats.wire.to_pros import pros_records_of
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Delivery, Role, Stretch
 from signal_engine.patterns.device import Fate
@@ -22,6 +26,7 @@ from signal_engine.recovery.packets import Packet
 MOST_MATRICES = 32
 
 _MOST_WINDOWS = 10**8
+_WIRE_WITHIN_BYTES = 2**22
 _DELIVERIES = tuple(Delivery)
 _BY_FATE = {
     Fate.NO_SIGNAL: Delivery.NO_SIGNAL,
@@ -48,9 +53,12 @@ class ProsFile:
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:
             self._data = mmap(file.fileno(), 0, access=ACCESS_READ)
+        self.capture = Capture(self._data) if is_capture(self._data[:_WIRE_WITHIN_BYTES]) else None
+        if self.capture:
+            self._data = _unwrapped(self.capture)
         self.damaged_bytes, self.invalid_count = len(self._data), 0
         self._headers: list[Header] = []
-        self._ledgers: list[tuple[int, NDArray[np.uint8]]] = []
+        self.ledgers: list[tuple[int, NDArray[np.uint8]]] = []
         self._found: dict[tuple[int, int], Entry] = {}
         self._scan()
         self.has_header = bool(self._headers)
@@ -77,7 +85,7 @@ class ProsFile:
         shape = (len(self.entries), window_count(self.duration_s))
         codes = np.full(shape, _DELIVERIES.index(unaccounted), np.uint8)
         by_fate = np.array([_DELIVERIES.index(_BY_FATE[each]) for each in Fate], np.uint8)
-        for first, fates in self._ledgers:
+        for first, fates in self.ledgers:
             place = codes[: len(fates), first : first + fates.shape[1]]
             place[:] = by_fate[fates[: len(place), : place.shape[1]]]
         looks = [(each, 0.0, "") for each in _DELIVERIES]
@@ -117,7 +125,7 @@ class ProsFile:
         if frame.kind == Kind.HEADER:
             self._headers.append(records.read_header(body))
         elif frame.kind == Kind.LEDGER:
-            self._ledgers.append(records.read_ledger(body))
+            self.ledgers.append(records.read_ledger(body))
         elif frame.kind == Kind.WINDOW:
             packet = records.read_window(body)
             matrix = matrices.setdefault(packet.measured.matrix, packet.measured.matrix)
@@ -132,7 +140,7 @@ class ProsFile:
     def _inferred_header(self) -> Header:
         if not self._found:
             raise InputError("It is not a .pros file, or no window and no header in it is intact.")
-        counts = [channel + 1 for channel, _ in self._found] + [len(x) for _, x in self._ledgers]
+        counts = [channel + 1 for channel, _ in self._found] + [len(x) for _, x in self.ledgers]
         return Header(
             rate_hz=next(iter(self._found.values())).matrix.samples // WINDOW_S,
             channels=tuple(Source(f"Channel {x + 1}", "", Role.EEG) for x in range(max(counts))),
@@ -143,8 +151,15 @@ class ProsFile:
         ends_s = [each.number * WINDOW_S + each.length / rate_hz for each in self._found.values()]
         ends_s += [(each.samples or 0) / rate_hz for each in self._headers]
         # A ledger counts whole windows, so it says only that its last one was begun.
-        ledgers_s = [(first + fates.shape[1]) * WINDOW_S for first, fates in self._ledgers]
+        ledgers_s = [(first + fates.shape[1]) * WINDOW_S for first, fates in self.ledgers]
         ends_s += [each for each in ledgers_s if each - WINDOW_S >= max(ends_s, default=0)]
         if not any(ends_s):
-            raise InputError("The file has a header, but no window and no ledger.")
+            raise NoSamplesError("The file has a header, but no window and no ledger.")
         return max(ends_s)
+
+
+def _unwrapped(capture: Capture) -> mmap:
+    with TemporaryFile() as file:
+        file.writelines(pros_records_of(capture))
+        file.flush()
+        return mmap(file.fileno(), 0, access=ACCESS_READ)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from device_bridge.formats.pros.contents import ProsFile
 from device_bridge.formats.pros.records import intact_frames
+from device_bridge.formats.wire.reader import capture_warnings
 from device_bridge.questions import RECOVERY, Answers, Question, answer_to
 from signal_engine.core.recording import Channel, Delivery, Recording, Recovery, Stretch
 from signal_engine.core.results import Progress
@@ -98,6 +99,8 @@ def _leave(path: Path, windows: NDArray[np.float32]) -> None:
 
 
 def _warnings(file: ProsFile, stretches: Sequence[Stretch]) -> Iterator[str]:
+    if file.capture:
+        yield from capture_warnings(file.capture, file.duration_s, is_corrected=False)
     if file.damaged_bytes:
         yield f"{file.damaged_bytes:,} bytes are damaged or cut short. Every intact window is kept."
     if file.invalid_count:

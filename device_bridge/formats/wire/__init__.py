@@ -1,0 +1,1 @@
+"""The wire protocol, and a file of its frames. docs/wire-protocol.md is the specification."""

@@ -1,0 +1,1 @@
+"""`auricle bridge`: from a source to the spool, and from the spool to the server."""

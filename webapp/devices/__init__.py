@@ -1,0 +1,1 @@
+"""Devices, their assignments to sessions, and the streams that their bridges send."""

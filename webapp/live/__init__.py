@@ -1,0 +1,1 @@
+"""Following open streams: provisional figures, alerts, and the pages that show them."""

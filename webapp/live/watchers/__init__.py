@@ -1,0 +1,1 @@
+"""Each watches one thing in a stream, and says when someone should be told."""
