@@ -29,7 +29,7 @@ from signal_engine.core.results import Progress, ignore_progress
 _HEAD_BYTES = 8192
 _DAMAGED_START_BYTES = 2**22
 _WHAT_IS_READ = (
-    "Auricle reads EDF, BDF, XDF, PROS, Bern MAT, text tables, and NSRR or Profusion XML."
+    "Auricle reads EDF, BDF, XDF, PROS, wire, Bern MAT, text tables, and NSRR or Profusion XML."
 )
 
 # Files that people pick by mistake, so that the refusal can say what was picked.

@@ -45,8 +45,8 @@ def takes_to_send(spool: Spool) -> list[sqlite3.Row]:
     """Those with chunks waiting or an end to report. The live one is first."""
     return spool.all(
         "SELECT * FROM takes WHERE description IS NOT NULL AND ((is_ended AND NOT is_end_sent) "
-        "OR EXISTS (SELECT 1 FROM chunks WHERE is_held = 0 AND take = key)) ORDER BY is_ended, "
-        "rowid"
+        "OR EXISTS (SELECT 1 FROM chunks WHERE is_held = 0 AND take = key)) "
+        "ORDER BY is_ended, rowid"
     )
 
 

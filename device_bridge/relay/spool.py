@@ -103,8 +103,8 @@ class Spool:
                 f"{SPOOL_FORMAT_VERSION}. Install a newer Auricle."
             )
         self._database.executescript(
-            "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = "
-            "FULL;"
+            "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
+            "PRAGMA synchronous = FULL;"
             "PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 250;"
             + ("" if version else _SCHEMA)
         )

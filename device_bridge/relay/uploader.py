@@ -117,8 +117,7 @@ class Uploader:
             if not self._deliver(about | {"ended_after": take["delivered_count"]})["is_closed"]:
                 self._notices.say(
                     "The server lacks some of what it had stored, as after a restore from a "
-                    "backup. "
-                    "Close the stream on its live page."
+                    "backup. Close the stream on its live page."
                 )
             self._spool.note_end_sent(take["key"])
 

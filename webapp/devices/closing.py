@@ -50,10 +50,8 @@ def close_if_over(device: Device, *, complete_until: datetime | None = None) -> 
 
 
 def save_stream(job: Job, progress: Progress) -> Callable[[], None]:
-    stream, numbers = (
-        job.stream,
-        list(job.stream.chunks.order_by("number").values_list("number", flat=True)),
-    )
+    stream = job.stream
+    numbers = list(stream.chunks.order_by("number").values_list("number", flat=True))
     placement, save = stream.placement, None
     with tempfile.TemporaryDirectory(dir=settings.HOME.incoming) as folder:
         path = Path(folder) / f"{placement.device}_stream{stream.pk}{SUFFIX}"

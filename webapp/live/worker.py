@@ -120,10 +120,8 @@ class LiveWorker:
             return
         with write_transaction():
             for each in followers:
-                own, findings = (
-                    Following.objects.filter(stream=each.stream, worker=self._key),
-                    each.findings,
-                )
+                own = Following.objects.filter(stream=each.stream, worker=self._key)
+                findings = each.findings
                 own.update(followed_at=timezone.now(), until_s=each.until_s, findings=findings)
                 device, contact = each.stream.placement.device, findings["contact"]
                 if _states(contact) != _states(device.contact) or not each.until_s % 30:
