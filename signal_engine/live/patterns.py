@@ -11,6 +11,7 @@ from signal_engine.patterns.windows import WINDOW_S
 from signal_engine.quality.frames import is_fast_enough
 
 MOST_CHANNELS = 8
+CONTEXT_S = 10 * WINDOW_S
 LEAST_CONFIDENCE = 0.8
 # The general recogniser fires on plain EEG far more often than those of a type.
 WINDOWS_IN_A_ROW = {Pattern.TCSZ: 2, Pattern.ABSZ: 2, Pattern.SPSW: 3, Pattern.ICTL: 3}

@@ -29,6 +29,7 @@ SHORTEST_ALERTED_S = 3
 
 # The features are taken on grids that this is a multiple of, so forgetting does not shift them.
 _FORGET_S = 30
+_SAME_EPISODE_WITHIN_S = 3
 _REMEASURED_S, _MARGIN_S, _BODY_MARGIN_S = 2, 2, 30
 
 
@@ -45,6 +46,7 @@ class RunningScorer:
     def __init__(self, read: Reader) -> None:
         self._read, layout = read, read(Span(0, 1))
         self.first_s = self.until_s = 0
+        self._asleep_until_s = -1e9
         self.probability = np.empty(0, np.float32)
         self._frames = [eeg.unmeasured(0) for _ in scored_channels(layout)]
         self._has_body = bool(layout.channels_of(Role.EOG, Role.EMG))
@@ -70,6 +72,16 @@ class RunningScorer:
     def episodes(self) -> list[Span]:
         runs = runs_of(self.probability >= THRESHOLD)
         return [Span(self.first_s + each.start, each.stop - each.start) for each in runs]
+
+    def new_episodes(self, since_s: float) -> list[Span]:
+        """Those that have become long enough for an alert, each given once."""
+        new = []
+        for each in self.episodes():
+            if each.end_s > since_s and each.duration_s >= SHORTEST_ALERTED_S:
+                if each.onset_s > self._asleep_until_s + _SAME_EPISODE_WITHIN_S:
+                    new.append(each)
+                self._asleep_until_s = each.end_s
+        return new
 
     def meets(self, rule: SleepRule, rules: MwtRules, lights_out_s: float, end_s: float) -> bool:
         """Whether the rule is met in what is remembered of a trial, up to `end_s`."""

@@ -1,4 +1,4 @@
-"""`auricle evaluate eyes` and `motion`"""
+"""`auricle evaluate eyes`, `motion` and `live`"""
 
 import argparse
 from pathlib import Path
@@ -24,6 +24,7 @@ def add_kinds(kinds: Commands) -> None:
             "motion removal, on EEG with added artefacts",
             f"with {credits.RESTING} and {credits.BASELINES}",
         ),
+        ("live", _live, "live alerts, beside the full analysis", f"with {credits.HELD_OUT}"),
     ):
         parser = kinds.add_parser(name, help=what)
         parser.add_argument(
@@ -70,4 +71,11 @@ def _motion(options: argparse.Namespace) -> int:
             f"{options.folder} needs the folders {credits.RESTING} and {credits.BASELINES}."
         )
     report_figures(motion_figures(options.folder), as_json=options.json)
+    return 0
+
+
+def _live(options: argparse.Namespace) -> int:
+    from signal_engine.live.evaluation import live_figures
+
+    report_figures(list(live_figures(options.folder)), as_json=options.json)
     return 0

@@ -6,7 +6,7 @@ from typing import Any
 from device_bridge.formats.wire.recent import Recent
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
-from signal_engine.live.patterns import PatternAlarm, sightings_in
+from signal_engine.live.patterns import CONTEXT_S, PatternAlarm, sightings_in
 from signal_engine.live.sleep import scored_channels
 from signal_engine.patterns.device import Sighting
 from signal_engine.patterns.windows import WINDOW_S
@@ -14,8 +14,6 @@ from webapp.devices.models import Stream
 from webapp.live.alerts import Finding
 from webapp.live.models import LiveAlert
 from webapp.live.watchers.base import Watcher
-
-_CONTEXT_S = 10 * WINDOW_S
 
 
 class PatternWatcher(Watcher):
@@ -48,6 +46,6 @@ class PatternWatcher(Watcher):
         self._until_s = int(self.recent.signal_until_s + 1e-6) // WINDOW_S * WINDOW_S
         if self._until_s == before_s:
             return []
-        first_s = max(0, self._until_s - _CONTEXT_S)
+        first_s = max(0, self._until_s - CONTEXT_S)
         found = sightings_in(self.recent.read(Span(first_s, self._until_s - first_s)), first_s)
         return [each for each in found if each.onset_s >= before_s]

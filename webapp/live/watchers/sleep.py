@@ -18,7 +18,6 @@ from webapp.live.watchers.base import Watcher
 from webapp.mwt.models import LoggedTrial, MwtProtocol
 from webapp.mwt.selectors import logged_trials
 
-_SAME_EPISODE_WITHIN_S = 3
 _LOG_READ_EVERY_TICKS = 3
 _MET = {
     SleepRule.SUSTAINED: "three epochs of sleep in a row",
@@ -35,7 +34,7 @@ class SleepWatcher(Watcher):
         if recent.description.is_compressed or not scored_channels(recent.read(Span(0, 1))):
             raise InputError("Sleep is not scored: no channel is unbroken EEG at 50 Hz or more.")
         self._scorer = RunningScorer(recent.read)
-        self._asleep_until_s, self._ticks = -1e9, 0
+        self._ticks = 0
         self._trial: LoggedTrial | None = None
         self._judged_until_s = 0.0
 
@@ -46,15 +45,10 @@ class SleepWatcher(Watcher):
         scorer.advance(until_s, changed_from_s)
         percents = [None if isnan(x) else round(100 * x) for x in scorer.probability.tolist()]
         self.shown = {"first_s": scorer.first_s, "percents": percents}
-        for each in scorer.episodes():
-            if each.end_s > before_s and each.duration_s >= SHORTEST_ALERTED_S:
-                if each.onset_s > self._asleep_until_s + _SAME_EPISODE_WITHIN_S:
-                    end_s = max(each.onset_s + SHORTEST_ALERTED_S, before_s + 1)
-                    words = "A microsleep, or sleep, has begun."
-                    yield Finding(
-                        LiveAlert.Kind.MICROSLEEP, str(each.onset_s), words, each.onset_s, end_s
-                    )
-                self._asleep_until_s = each.end_s
+        for each in scorer.new_episodes(before_s):
+            end_s = max(each.onset_s + SHORTEST_ALERTED_S, before_s + 1)
+            words = "A microsleep, or sleep, has begun."
+            yield Finding(LiveAlert.Kind.MICROSLEEP, str(each.onset_s), words, each.onset_s, end_s)
         yield from self._cue_for_sleep()
 
     def tick(self) -> Iterator[Finding]:
