@@ -18,7 +18,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 import psutil
 import psycopg
 
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 
 PROGRAM = os.environ.get("AURICLE_TEST_PROGRAM", str(Path(sys.executable).with_name("auricle")))
 PATIENCE_S = 180

@@ -5,81 +5,85 @@
 #let rule = rgb("#dbe2e5")
 #let accent = rgb("#0b6b73")
 #let caution = rgb("#7a4d00")
-#let event-colours = (microsleep: rgb("#c2570a"), sleep: rgb("#4653b8"), unscorable: rgb("#66747b"))
 
 #let small(body) = text(size: 8pt, fill: muted, body)
 
-#let notice(body) = block(
-  width: 100%, fill: rgb("#fcf2d9"), radius: 3pt, inset: 8pt, text(fill: caution, body),
+// A name in a right-to-left script must not carry off the words beside it.
+#let isolated(name) = "\u{2068}" + name + "\u{2069}"
+
+#let tinted(fill, body) = block(width: 100%, fill: fill, radius: 3pt, inset: 8pt, body)
+#let notice(body) = tinted(rgb("#fcf2d9"), text(fill: caution, body))
+
+#let facts(pairs) = grid(
+  columns: (28mm, 1fr), row-gutter: 6pt,
+  ..pairs.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
 )
 
-#let facts(..pairs) = grid(
-  columns: (26mm, 1fr), row-gutter: 6pt,
-  ..pairs.pos().map(((label, value)) => (text(fill: muted, label), value)).flatten(),
-)
-
-#let headlines(figures) = grid(
-  columns: (1fr,) * figures.len(), stroke: 0.5pt + rule, inset: 8pt,
+#let headlines(figures) = if figures.len() > 0 { grid(
+  columns: (1fr,) * figures.len(), stroke: 0.5pt + rule, inset: 7pt,
   ..figures.map(figure => stack(
-    spacing: 6pt, small(figure.label), text(size: 17pt, weight: 600, figure.value), small(figure.detail),
+    spacing: 6pt,
+    small(figure.label),
+    text(size: if figure.value.len() > 11 { 12pt } else { 16pt }, weight: 600, figure.value),
+    small(figure.detail),
   )),
-)
+) }
 
-#let data-table(columns: auto, align: left, header, rows) = table(
-  columns: columns, align: align, inset: (x: 4pt, y: 5pt),
-  stroke: (_, _) => (bottom: 0.5pt + rule),
-  table.header(..header.map(title => table.cell(small(title)))),
-  ..rows.flatten(),
-)
+#let letterhead(site) = block(width: 100%, stroke: (bottom: 1pt + accent), inset: (bottom: 7pt), grid(
+  columns: (1fr, auto), column-gutter: 8mm,
+  [#text(size: 11.5pt, weight: 600, site.name) #if site.address != "" [\ #small(site.address)]],
+  if site.logo_png != "" { image(
+    bytes("<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 300 100'><image width='300' height='100'"
+      + " preserveAspectRatio='xMaxYMin meet' href='data:image/png;base64," + site.logo_png + "'/></svg>"),
+    format: "svg", height: 14mm,
+  ) },
+))
 
-#let two-places(value) = {
-  let hundredths = int(calc.round(calc.abs(value) * 100 + 1e-9))
-  let digits = str(100 + calc.rem(hundredths, 100)).slice(1)
-  (if value < 0 and hundredths > 0 { "−" }) + str(calc.quo(hundredths, 100)) + "." + digits
-}
+#let signature(data) = if data.signature == none {
+  notice[*Draft.* Not signed, and not for clinical use.]
+} else { block(breakable: false, stroke: (left: 2pt + accent), inset: (left: 8pt, y: 3pt))[
+  Signed electronically by #strong(isolated(data.signature.name)) (#isolated(data.signature.username))
+  on #data.signature.time. \
+  “#data.signature.meaning.” \
+  #small[Version #data.number, SHA-256 #data.sha256]
+] }
 
-#let model-evidence(card) = {
-  [*#card.name #card.version* is #card.evidence. #card.purpose]
-  set text(size: 8.5pt)
-  list(..card.limits)
-  par(card.evaluation)
-  let baselines = card.figures.map(each => each.baseline).dedup().join("; ")
-  let measure(each) = box[#each.measure *#two-places(each.value)* (#two-places(each.baseline_value))]
-  if card.figures.len() > 0 { data-table(
-    columns: (2fr, 3fr),
-    ("Tested on", [Result (and that of the trivial rule “#baselines”)]),
-    card.figures.map(each => each.data).dedup().map(data => (
-      data, card.figures.filter(each => each.data == data).map(measure).join("; "),
-    )),
-  ) }
-}
-
-#let report(data, body) = {
+#let sheet(data, body) = {
   set document(title: data.title + ", " + data.subject, author: "Auricle")
-  set text(font: "Source Sans Pro", size: 9.5pt, fill: ink, lang: "en", region: "gb")
+  set text(
+    font: ("Source Sans Pro", "FiraGO", "Noto Sans CJK JP"), size: 9.5pt, fill: ink, lang: "en", region: "gb",
+  )
   set strong(delta: 200)
+  let is-draft = data.signature == none
   set page(
-    paper: "a4",
-    margin: (x: 17mm, top: 22mm, bottom: 20mm),
+    paper: data.letterhead.paper,
+    margin: (x: 17mm, top: 20mm, bottom: 20mm),
+    background: if is-draft { pdf.artifact(rotate(-40deg, text(size: 130pt, weight: 600, fill: luma(243))[DRAFT])) },
     header: small[
-      #data.study.code · #data.subject · #data.date
+      #(data.study, data.subject, data.date).filter(each => each != "").join(" · ")
+      #if data.person != none [· #isolated(data.person.name)]
       #h(1fr)
-      #if data.study.is_simulated [*Simulated data* · ]
-      #data.scoring · Not signed
+      #if data.is_simulated [*Simulated data* · ]
+      #data.scoring · #if is-draft [*Draft* · Not signed] else [Version #data.number]
     ],
     footer: small[
-      #data.made with Auricle #data.version
+      #if is-draft [Made with #data.software] else [
+        Signed by #isolated(data.signature.name), #data.signature.time · #data.sha256.slice(0, 16)
+      ]
       #h(1fr)
       #context [Page #counter(page).display("1 of 1", both: true)]
     ],
   )
-  show heading.where(level: 1): set text(size: 19pt, weight: 600)
+  show heading.where(level: 1): set text(size: 18pt, weight: 600)
   show heading.where(level: 2): set text(size: 11.5pt, weight: 600, fill: accent)
-  show heading: set block(above: 15pt, below: 8pt)
+  show heading: set block(above: 14pt, below: 8pt)
 
-  heading(data.title)
-  v(6pt)
+  letterhead(data.letterhead)
   body
-  v(6pt)
-  small[Auricle is research software, not a medical device.]
+  v(4pt)
+  small[Made with #data.software, which is research software, not a medical device.]
+}
+
+#let simulated(data) = if data.is_simulated {
+  notice[*Simulated study.* No subject or signal here is real, and no result is evidence of accuracy.]
 }

@@ -81,7 +81,8 @@ def _as_scored_live(recording: Recording) -> tuple[np.ndarray, int]:
 
 
 def _pattern_alerts(recording: Recording) -> list[PatternRun]:
-    alarm, alerts = PatternAlarm(), []
+    alarm = PatternAlarm()
+    alerts: list[PatternRun] = []
     for until_s in range(WINDOW_S, int(recording.duration_s) + 1, WINDOW_S):
         first_s = max(0, until_s - CONTEXT_S)
         found = sightings_in(_stretch(recording, Span(first_s, until_s - first_s)), first_s)

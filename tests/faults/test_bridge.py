@@ -109,7 +109,7 @@ def test_every_recording_arrives_sample_for_sample(site, tmp_path, kept):
         for name in luck.sample(["serial", "replay"], 2):
             kill_at_work(name)
         if round_number == 1:
-            wait_for(lambda: len(api.rows("streams/")) == 2, "both streams to have begun")
+            wait_for(lambda own=api: len(own.rows("streams/")) == 2, "both streams to have begun")
             time.sleep(luck.uniform(0, 1))
             site.kill()
             bridges["watch"].kill_and_start()

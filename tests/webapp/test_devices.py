@@ -203,7 +203,7 @@ def test_a_damaged_chunk_stays_with_the_bridge_and_holds_up_no_other(sender):
 
 @pytest.fixture
 def wired(monkeypatch):
-    """The bridge's own HTTP calls, answered by the test client, or by `wired.answer` if it is set."""
+    """The bridge's own HTTP calls, answered by the test client, or by `wired.answer` if set."""
 
     def send(adapter, request, **_):
         answer = Client().generic(

@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from webapp.accounts.authentication import BearerTokenAuthentication
 from webapp.accounts.models import ApiToken, User
+from webapp.accounts.second_factor import require_code
 from webapp.accounts.services import token_issue
 
 
@@ -18,6 +19,7 @@ class CredentialsSerializer(serializers.Serializer[Any]):
     username = serializers.CharField(max_length=150)
     password = serializers.CharField(trim_whitespace=False)
     name = serializers.CharField(max_length=80, default="API sign-in", help_text="Names the token.")
+    code = serializers.CharField(max_length=40, default="", help_text="With two-step sign-in.")
 
 
 class IssuedTokenSerializer(serializers.Serializer[Any]):
@@ -42,13 +44,17 @@ class TokenView(APIView):
         """Exchange a username and password for a token. Failures count towards the lock-out."""
         credentials = CredentialsSerializer(data=request.data)
         credentials.is_valid(raise_exception=True)
-        name = credentials.validated_data.pop("name")
+        name, code = (credentials.validated_data.pop(each) for each in ("name", "code"))
         try:
             user = get_adapter().authenticate(request._request, **credentials.validated_data)
         except ValidationError as locked_out:
             raise exceptions.Throttled(detail=locked_out.messages[0]) from locked_out
         if user is None or not user.is_active:
             raise exceptions.AuthenticationFailed("The username or password is not correct.")
+        try:
+            require_code(user, code)
+        except ValidationError as refusal:
+            raise exceptions.AuthenticationFailed(refusal.messages[0]) from refusal
         request.user = user  # so that the audit entry names them
         token, secret = token_issue(user=user, name=name)
         issued = IssuedTokenSerializer({"token": secret, "expires_at": token.expires_at})

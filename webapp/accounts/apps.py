@@ -7,4 +7,5 @@ class AccountsConfig(AppConfig):
     name = "webapp.accounts"
 
     def ready(self) -> None:
+        import_module("webapp.accounts.second_factor")
         import_module("webapp.accounts.sign_in_audit")

@@ -6,6 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
 from webapp.accounts.models import ApiToken, User
+from webapp.common.forms import ReasonForm
 
 _STRENGTH_HINT = "At least 10 characters, and not a common one."
 
@@ -58,3 +59,27 @@ class TokenForm(forms.ModelForm[ApiToken]):
     class Meta:
         model = ApiToken
         fields = ["name"]
+
+
+class NameForm(forms.ModelForm[User]):
+    class Meta:
+        model = User
+        fields = ["full_name"]
+        help_texts = {"full_name": "Printed on the reports that you review or sign."}
+
+
+class AccountForm(forms.ModelForm[User]):
+    class Meta:
+        model = User
+        fields = ["full_name", "is_active", "is_site_admin"]
+        help_texts = {"is_active": "Without it, they get into nothing. What they did is kept."}
+
+
+class ResetForm(ReasonForm):
+    field_order = ["removes_totp"]
+
+    removes_totp = forms.BooleanField(
+        label="Also turn off their two-step sign-in",
+        required=False,
+        help_text="For a lost phone. Make sure first that it is really they who ask.",
+    )

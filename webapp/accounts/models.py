@@ -32,6 +32,7 @@ class User(Audited, AbstractBaseUser):
         default=False,
         help_text="May create studies. Sees a study's data only as a member of it.",
     )
+    has_totp = models.BooleanField("two-step sign-in", default=False, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -41,6 +42,10 @@ class User(Audited, AbstractBaseUser):
     @classmethod
     def normalize_username(cls, username: str) -> str:
         return super().normalize_username(username).lower()
+
+    def get_session_auth_hash(self) -> str:
+        """Turning two-step sign-in on ends the sign-ins that were made without it."""
+        return super().get_session_auth_hash() + "+totp" * self.has_totp
 
     @property
     def display_name(self) -> str:

@@ -3,11 +3,16 @@
 import hashlib
 import secrets
 from datetime import timedelta
+from typing import Any
 
+from allauth.account.adapter import get_adapter
+from allauth.socialaccount.models import SocialAccount
+from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
 from django.core.exceptions import ValidationError
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 
@@ -64,11 +69,41 @@ def password_link(user: User) -> str:
 
 
 @write_transaction()
-def password_change(user: User, password: str) -> User:
+def password_change(user: User, password: str | None) -> User:
     """Whoever knew the old password may have made tokens with it, so they end too."""
+    tokens_end(user)
+    return user.store(password=make_password(password))
+
+
+@write_transaction()
+def password_reset(user: User) -> str:
+    """End every way into the account, and give the link that opens it again."""
+    SocialAccount.objects.filter(user=user).delete()
+    return password_link(password_change(user, None))
+
+
+@write_transaction()
+def account_update(user: User, **fields: Any) -> User:
+    user.store(**fields)
+    if not User.objects.filter(is_site_admin=True, is_active=True).exists():
+        raise ValidationError("The site needs an administrator. Make someone else one first.")
+    return user
+
+
+def require_password(request: HttpRequest, user: User, password: str) -> None:
+    """Failures count towards the lock-out, as at signing in."""
+    if get_adapter().authenticate(request, username=user.username, password=password) != user:
+        raise ValidationError({"password": "The password is not correct."})
+
+
+def whole_link(request: HttpRequest, path: str) -> str:
+    origin: str = settings.PUBLIC_ORIGIN
+    return origin + path if origin else request.build_absolute_uri(path)
+
+
+def tokens_end(user: User) -> None:
     for token in user.api_tokens.all():
         token.delete()
-    return user.store(password=make_password(password))
 
 
 def token_issue(*, user: User, name: str) -> tuple[ApiToken, str]:

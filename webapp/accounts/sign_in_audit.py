@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from allauth.socialaccount.signals import social_account_added
 from django.contrib.auth import user_logged_in, user_logged_out, user_login_failed
 from django.dispatch import receiver
 
@@ -27,3 +28,8 @@ def _failed(credentials: dict[str, str], **_: Any) -> None:
     # An unknown name is left out: it is often a password typed in the wrong box.
     if user := find_user(credentials.get("username", "")):
         record(Action.SIGN_IN_FAILED, user)
+
+
+@receiver(social_account_added)
+def _connected(sociallogin: Any, **_: Any) -> None:
+    record(Action.CHANGED, sociallogin.user, {"single sign-on": (False, True)})

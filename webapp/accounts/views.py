@@ -1,20 +1,22 @@
 from functools import partial
 
+from allauth.socialaccount.models import SocialAccount
+from allauth.socialaccount.providers.openid_connect import views as openid_connect
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.tokens import default_token_generator
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_POST
+from requests import RequestException
 
 from webapp.accounts import services
-from webapp.accounts.forms import NewPasswordForm, SetUpForm, TokenForm
+from webapp.accounts.forms import NameForm, NewPasswordForm, SetUpForm, TokenForm
 from webapp.accounts.models import ApiToken, SignedInRequest, User
-from webapp.audit.display import trail_context
-from webapp.audit.models import AuditEntry
+from webapp.audit.models import Action
+from webapp.audit.trail import record, write_transaction
 from webapp.common.forms import form_page, posted
 
 
@@ -52,6 +54,9 @@ def choose_password(request: HttpRequest, pk: int, token: str) -> HttpResponse:
 
 
 def _sign_in(request: HttpRequest, user: User) -> str:
+    if user.has_totp:  # a link must not stand in for the second step
+        messages.success(request, "The password was saved. Now sign in with it.")
+        return reverse("account_login")
     login(request, user)
     return reverse("home")
 
@@ -80,10 +85,31 @@ def token_revoke(request: SignedInRequest, pk: int) -> HttpResponse:
     return redirect("account")
 
 
-@require_safe
-def site_trail(request: SignedInRequest) -> HttpResponse:
-    if not request.user.is_site_admin:
-        raise PermissionDenied("Only a site administrator may read the trail of accounts.")
-    entries = AuditEntry.objects.filter(study_id=None)
-    context = {"zone": "UTC", **trail_context(request, entries)}
-    return render(request, "audit/site.html", context)
+def name_edit(request: SignedInRequest) -> HttpResponse:
+    return form_page(
+        request,
+        NameForm(posted(request), initial={"full_name": request.user.full_name}),
+        request.user.store,
+        then=reverse("account"),
+        saved="Your name was saved.",
+        title="Your name",
+        back=reverse("account"),
+        section="account",
+    )
+
+
+@login_not_required
+def provider_login(request: HttpRequest, provider_id: str) -> HttpResponse:
+    try:
+        response: HttpResponse = openid_connect.login(request, provider_id)
+    except RequestException:
+        return render(request, "socialaccount/authentication_error.html", status=502)
+    return response
+
+
+@require_POST
+def provider_disconnect(request: SignedInRequest) -> HttpResponse:
+    with write_transaction():
+        if SocialAccount.objects.filter(user=request.user).delete()[0]:
+            record(Action.CHANGED, request.user, {"single sign-on": (True, False)})
+    return redirect("account")

@@ -58,9 +58,12 @@ def annotation_set_create(
 
 
 def _may_identify(event: results.Event | Annotation, channel_labels: set[str]) -> bool:
-    is_known = stage_of(event.label) or _HARMLESS_LABEL.fullmatch(event.label)
     others = set(event.channels) - channel_labels
-    return not (is_known and all(map(_CHANNEL_NAME.fullmatch, others)))
+    return not (is_harmless(event.label) and all(map(_CHANNEL_NAME.fullmatch, others)))
+
+
+def is_harmless(label: str) -> bool:
+    return bool(stage_of(label) or _HARMLESS_LABEL.fullmatch(label))
 
 
 def annotation_set_withdraw(annotation_set: AnnotationSet, *, reason: str) -> AnnotationSet:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
+from urllib.parse import unquote
 
 from django.http import HttpRequest, HttpResponse
 
@@ -42,4 +43,10 @@ def because(reason: str) -> Iterator[None]:
 
 
 def current_reason() -> str:
-    return _reason.get()
+    """Auricle's own, or else the one that came with the request."""
+    if (reason := _reason.get()) or not (request := _request.get()):
+        return reason
+    given = unquote(request.headers.get("X-Audit-Reason", ""))
+    if not request.path.startswith("/api/"):
+        given = request.POST.get("change_reason", "")
+    return given.replace("\0", "").strip()[:300]

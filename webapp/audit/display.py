@@ -6,11 +6,16 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
 
+from webapp.audit.filtering import TrailFilter
 from webapp.audit.models import AuditEntry
-from webapp.common.listing import list_rows
+from webapp.common.listing import list_rows, matching
+from webapp.common.spreadsheets import csv_response
+
+_SEARCHED = ("actor_name", "action", "object_type", "object_label", "changes_json", "reason")
+_COLUMNS = ("id", "time", *_SEARCHED, "object_id", "previous_hash", "hash")
 
 
 @dataclass(frozen=True)
@@ -31,15 +36,26 @@ class ShownEntry:
         return sum(len(each.field + each.old + each.new) for each in self.changes) > 100
 
 
-def trail_context(request: HttpRequest, entries: QuerySet[AuditEntry]) -> dict[str, Any]:
+def trail_context(request: HttpRequest, entries: QuerySet[AuditEntry], zone: str) -> dict[str, Any]:
+    filters = TrailFilter(request.GET)
     listing = list_rows(
         request,
-        entries,
-        search_in=["actor_name", "action", "object_type", "object_label", "changes_json", "reason"],
+        filters.apply(entries, zone),
+        search_in=_SEARCHED,
         sort_by={"time": "id", "who": "actor_name", "action": "action", "what": "object_label"},
         default_sort="-time",
     )
-    return {"listing": listing, "entries": [_show(entry) for entry in listing.page]}
+    shown = [_show(entry) for entry in listing.page]
+    return {"listing": listing, "entries": shown, "filters": filters, "zone": zone}
+
+
+def trail_csv(
+    request: HttpRequest, entries: QuerySet[AuditEntry], zone: str, file_name: str
+) -> HttpResponse:
+    """What the page lists, with the hashes."""
+    chosen = matching(TrailFilter(request.GET).apply(entries, zone), request, _SEARCHED)
+    rows = chosen.order_by("pk").values_list(*_COLUMNS).iterator()
+    return csv_response(_COLUMNS, rows, file_name)
 
 
 def _show(entry: AuditEntry) -> ShownEntry:

@@ -67,3 +67,17 @@ def first_broken_entry() -> AuditEntry | None:
             return entry
         expected_hash = entry.hash
     return None
+
+
+def missing_triggers() -> list[str]:
+    """Of those that keep the trail and the signatures from being changed."""
+    tables, wanted = ("audit", "signature"), ["append_only"]
+    query = "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'"
+    if connection.vendor == "sqlite":
+        wanted = ["no_update", "no_delete", "no_replace"]
+        query = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        return sorted(
+            {f"{x}_{y}" for x in tables for y in wanted} - {x for (x,) in cursor.fetchall()}
+        )

@@ -21,8 +21,8 @@ from device_bridge.sources.replay import ReplaySource
 from signal_engine.core.errors import InputError
 from signal_engine.core.recording import Span
 from webapp.benchmarks.site import running_site
+from webapp.common.api_client import ApiClient
 from webapp.config.home import use_own_home
-from webapp.demo.client import ApiClient
 
 PAGE_PAUSE_S = 0.5
 SETTLING_SHARE = 0.1  # of the history: time to catch up on it, in which nothing is measured

@@ -20,6 +20,7 @@ from webapp.blood_pressure.models import (
 from webapp.blood_pressure.results import SessionResult
 from webapp.blood_pressure.serializers import results, rows
 from webapp.blood_pressure.validation import Validation
+from webapp.common.table_forms import LARGEST_BYTES
 from webapp.recordings.models import Recording
 from webapp.recordings.serializers import ReasonSerializer
 from webapp.studies.access import Permission
@@ -133,7 +134,7 @@ class SessionViewSet(ScopedViewSet):
             self.validated(rows.PressureTableSerializer, request.data),
         )
         file, is_under_test = answers.pop("file"), answers.pop("is_under_test")
-        content = file.read(importing.LARGEST_BYTES + 1)
+        content = file.read(LARGEST_BYTES + 1)
         saved = importing.import_save(
             session,
             content,

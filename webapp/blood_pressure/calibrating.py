@@ -14,7 +14,7 @@ from webapp.blood_pressure.alerts import alerts_follow_study
 from webapp.blood_pressure.models import Calibration, CalibrationPair
 from webapp.blood_pressure.pairing import Pair
 from webapp.blood_pressure.results import SessionResult
-from webapp.studies.models import Study, Subject
+from webapp.studies.models import DataUse, Study, Subject
 
 
 def pairs_on_offer(study: Study, subject: Subject | None, device: str) -> list[Pair]:
@@ -22,6 +22,7 @@ def pairs_on_offer(study: Study, subject: Subject | None, device: str) -> list[P
     return [
         pair
         for result in SessionResult.in_study(study, **({"subject": subject} if subject else {}))
+        if result.session.subject.data_use == DataUse.USED
         if device.lower() in ("", result.plan.device.lower())
         for pair in result.pairs
         if pair.device.raw and pair.device.method == result.rules.method

@@ -1,15 +1,11 @@
 """Readings from a table: looked at first, then saved all together or not at all."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 
@@ -24,10 +20,10 @@ from webapp.blood_pressure.alerts import alerts_follow
 from webapp.blood_pressure.models import CuffImport, CuffReading
 from webapp.blood_pressure.readings import Source
 from webapp.common.formatting import day
+from webapp.common.table_forms import as_file
+from webapp.enrolment.gate import require_for_file
 from webapp.recordings.originals import keep_original
 from webapp.studies.models import Session
-
-LARGEST_BYTES = 2**20
 
 _SKIPPED_HOUR = (
     "Some times lie in the hour that the clocks skipped. If the device stayed on winter time, "
@@ -43,20 +39,12 @@ class Preview:
     notes: list[str]
 
 
-@contextmanager
-def _as_file(content: bytes) -> Iterator[Path]:
-    if len(content) > LARGEST_BYTES:
-        raise InputError("The file is larger than 1 MB. Save only this subject's readings as CSV.")
-    with tempfile.TemporaryDirectory(dir=settings.HOME.incoming) as folder:
-        (path := Path(folder) / "readings.csv").write_bytes(content)
-        yield path
-
-
 def import_preview(
     session: Session, content: bytes, answers: Answers, *, is_under_test: bool = False
 ) -> Preview:
     """Raises a `QuestionError` for what the table leaves open."""
-    with _as_file(content) as path:
+    require_for_file(session)
+    with as_file(content) as path:
         rows, notes = read_pressure_table(
             path,
             answers,
@@ -132,7 +120,7 @@ def import_save(
 ) -> CuffImport:
     """Implausible readings come in as questioned."""
     preview = import_preview(session, content, answers, is_under_test=is_under_test)
-    with _as_file(content) as path:
+    with as_file(content) as path:
         sha256 = keep_original(path)
     source = CuffImport(session=session, created_by=user).store(
         file_name=one_line(file_name, 255) or "readings.csv", sha256=sha256, notes=preview.notes

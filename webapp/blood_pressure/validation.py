@@ -17,7 +17,7 @@ from webapp.blood_pressure.models import CalibrationPair, Deflation
 from webapp.blood_pressure.pairing import Pair
 from webapp.blood_pressure.readings import Source, State
 from webapp.blood_pressure.results import SessionResult
-from webapp.studies.models import Study
+from webapp.studies.models import DataUse, Study
 
 CALIBRATION_PAIR = "Used in a calibration"
 CALIBRATION_SUBJECT = "The device's calibration was fitted on this subject"
@@ -78,15 +78,19 @@ class Validation:
     pairs: list[Pair]
     left_out: list[tuple[Pair, str]]
     unpaired: Counter[str]
+    results: list[SessionResult]
 
     @classmethod
     def by_device(cls, study: Study) -> list[Self]:
         exclusions, seen = Exclusions(study), set()
         found: dict[str, Self] = {}
-        for result in SessionResult.in_study(study, protocol=kinds.VALIDATION):
+        for result in SessionResult.in_study(
+            study, protocol=kinds.VALIDATION, subject__data_use=DataUse.USED
+        ):
             own = found.setdefault(
-                result.plan.device.lower(), cls(result.plan.device, [], [], Counter())
+                result.plan.device.lower(), cls(result.plan.device, [], [], Counter(), [])
             )
+            own.results.append(result)
             for pair in result.pairs:
                 key = _origin(pair)
                 if reason := exclusions.reason(pair) or (COPY if key in seen else ""):

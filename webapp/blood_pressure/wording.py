@@ -15,8 +15,7 @@ from webapp.common.formatting import NO_VALUE, Headline
 
 UNCALIBRATED = (
     "Uncalibrated in-ear values are the balloon's pressures, not arterial ones. They get no "
-    "category "
-    "and raise no alert until a clinician calibrates them against a cuff."
+    "category and raise no alert until a clinician calibrates them against a cuff."
 )
 
 
@@ -27,6 +26,10 @@ def pressure(values: Pressures | None) -> str:
 
 def signed(value: float | None, places: int = 1) -> str:
     return NO_VALUE if value is None else f"{value:+z.{places}f}".replace("-", "−")
+
+
+def tenths(value: float | None) -> str:
+    return signed(value).removeprefix("+")
 
 
 def pair_words(pair: Pair) -> str:

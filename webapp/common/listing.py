@@ -30,12 +30,7 @@ def list_rows(
     default_sort: str,
 ) -> Listing:
     """`sort_by` maps the columns' keys to fields; no other field can be sorted on."""
-    search = request.GET.get("q", "").replace("\0", "").strip()[:200]
-    for word in search.split()[:_MOST_SEARCH_WORDS]:
-        anywhere = Q()
-        for field in search_in:
-            anywhere |= Q(**{f"{field}__icontains": word})
-        rows = rows.filter(anywhere)
+    search, rows = searched_for(request), matching(rows, request, search_in)
     sort = request.GET.get("sort", "")
     if sort.removeprefix("-") not in sort_by:
         sort = default_sort
@@ -45,3 +40,18 @@ def list_rows(
     else:
         rows = rows.order_by(column.asc(nulls_last=True), "pk")
     return Listing(Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page")), search, sort)
+
+
+def matching(rows: QuerySet[Any], request: HttpRequest, search_in: Sequence[str]) -> QuerySet[Any]:
+    """Those with every word of the request's search in one field or another."""
+    for word in searched_for(request).split()[:_MOST_SEARCH_WORDS]:
+        anywhere = Q()
+        for field in search_in:
+            anywhere |= Q(**{f"{field}__icontains": word})
+        rows = rows.filter(anywhere)
+    return rows
+
+
+def searched_for(request: HttpRequest) -> str:
+    given = request.POST if request.method == "POST" else request.GET
+    return given.get("q", "").replace("\0", "").strip()[:200]

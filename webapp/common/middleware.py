@@ -19,12 +19,20 @@ CONTENT_SECURITY_POLICY = (
 def protective_headers(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.setdefault("Content-Security-Policy", _policy(request))
         # Ward computers are shared: nothing may outlive the sign-in in the browser's cache.
         response.setdefault("Cache-Control", "no-store")
         return response
 
     return middleware
+
+
+def _policy(request: HttpRequest) -> str:
+    """A browser holds a form's redirect to the policy too, and a provider may use several hosts."""
+    if not (settings.OIDC and request.path.startswith("/accounts/")):
+        return CONTENT_SECURITY_POLICY
+    wider = f"form-action 'self' https: {settings.OIDC['settings']['origin']}"
+    return CONTENT_SECURITY_POLICY.replace("form-action 'self'", wider)
 
 
 def reload_on_expired_sign_in(get_response: Handler) -> Handler:

@@ -14,6 +14,33 @@ def flag(name: str) -> bool:
     return os.environ.get(name, "").lower() in ("1", "true", "yes")
 
 
+def whole_number(name: str, default: int, allowed: range) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isdecimal() and int(text) in allowed):
+        raise InputError(f"{name} must be from {allowed[0]} to {allowed[-1]}, not “{text}”.")
+    return int(text)
+
+
+def oidc() -> dict[str, Any]:
+    """The identity provider as django-allauth wants it; empty without one."""
+    names = [f"AURICLE_OIDC_{each}" for each in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")]
+    issuer, client_id, secret = values = [os.environ.get(each, "") for each in names]
+    if not any(values):
+        return {}
+    if not all(values):
+        raise InputError(f"Sign-in by OIDC also needs {names[values.index('')]}.")
+    url = urlsplit(issuer)
+    if url.scheme != "https" and (url.scheme, url.hostname) != ("http", "127.0.0.1"):
+        raise InputError(f"AURICLE_OIDC_ISSUER must start with https://, not “{issuer}”.")
+    return {
+        "provider_id": "sso",
+        "name": os.environ.get("AURICLE_OIDC_NAME") or url.hostname,
+        "client_id": client_id,
+        "secret": secret,
+        "settings": {"server_url": issuer.rstrip("/"), "origin": f"{url.scheme}://{url.netloc}"},
+    }
+
+
 def public_url() -> SplitResult | None:
     if not (text := os.environ.get("AURICLE_PUBLIC_URL")):
         return None

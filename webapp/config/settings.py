@@ -35,12 +35,15 @@ _DOMAIN_APPS = [
     "accounts",
     "audit",
     "studies",
+    "enrolment",
+    "casebook",
     "jobs",
     "recordings",
     "analysis",
     "imports",
     "viewer",
     "review",
+    "reports",
     "mwt",
     "learning",
     "seizures",
@@ -48,6 +51,7 @@ _DOMAIN_APPS = [
     "blood_pressure",
     "devices",
     "live",
+    "exports",
 ]
 INSTALLED_APPS = [
     "webapp.common",
@@ -60,6 +64,9 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_filters",
     "django_htmx",
     "drf_spectacular",
@@ -78,8 +85,9 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "webapp.accounts.idle.idle_middleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -135,6 +143,7 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_NAME = "auricle_session"
 SESSION_COOKIE_AGE = 12 * 3600
+IDLE_SIGN_OUT_S = 60 * environment.whole_number("AURICLE_IDLE_MINUTES", 30, range(2, 721))
 CSRF_COOKIE_NAME = "auricle_csrf"
 CSRF_FAILURE_VIEW = "webapp.common.views.stale_form"
 ACCOUNT_ADAPTER = "webapp.accounts.adapter.AccountAdapter"
@@ -143,6 +152,16 @@ ACCOUNT_FORMS = {"change_password": "webapp.accounts.forms.PasswordChangeForm"}
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_PRESERVE_USERNAME_CASING = False
 ACCOUNT_SESSION_REMEMBER = False
+ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https" if PUBLIC_ORIGIN.startswith("https") else "http"
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_ISSUER = "Auricle"
+MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute off
+OIDC = environment.oidc()
+SOCIALACCOUNT_ADAPTER = "webapp.accounts.adapter.ProviderAdapter"
+SOCIALACCOUNT_PROVIDERS = {
+    "openid_connect": {"OAUTH_PKCE_ENABLED": True, "APPS": [OIDC] * bool(OIDC)}
+}
 
 # Counts of failed sign-ins live here, so every process and machine must share it.
 CACHES = {
@@ -199,6 +218,13 @@ SPECTACULAR_SETTINGS = {
         "DeviceKind": "webapp.devices.models.Device.Kind",
         "StreamStatus": "webapp.devices.models.Stream.Status",
         "LiveAlertKind": "webapp.live.models.LiveAlert.Kind",
+        "QueryStatus": "webapp.casebook.models.Query.Status",
+        "ReportStatus": "webapp.reports.models.Report.Status",
+        "ReportKind": "webapp.reports.kinds.kind_choices",
+        "DataUse": "webapp.studies.models.DataUse",
+        "WithdrawalDataUse": "webapp.enrolment.forms.WITHDRAWAL_USES",
+        "CriterionKind": "webapp.enrolment.models.Criterion.Kind",
+        "DeviationKind": "webapp.casebook.models.Deviation.Kind",
         "JobStatus": "webapp.jobs.models.JobStatus",
     },
 }

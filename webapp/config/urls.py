@@ -7,15 +7,19 @@ from rest_framework.routers import SimpleRouter
 from webapp.accounts import api as accounts
 from webapp.analysis import api as analysis
 from webapp.blood_pressure import api as pressure
+from webapp.casebook import api as casebook
 from webapp.common.views import health
 from webapp.devices import api as devices
 from webapp.devices import bridge_api as bridge
+from webapp.enrolment import api as enrolment
+from webapp.exports import api as exports
 from webapp.imports import api as imports
 from webapp.jobs import api as jobs
 from webapp.learning import api as learning
 from webapp.live import api as live
 from webapp.mwt import api as mwt
 from webapp.pros import api as pros
+from webapp.reports import api as reports
 from webapp.review import api as review
 from webapp.seizures import api as seizures
 from webapp.studies import api as studies
@@ -24,9 +28,21 @@ from webapp.viewer import api as viewer
 router = SimpleRouter(use_regex_path=False)
 router.register("studies", studies.StudyViewSet, "study")
 router.register("memberships", studies.MembershipViewSet, "membership")
-router.register("subjects", studies.SubjectViewSet, "subject")
+router.register("subjects", enrolment.EnrollingSubjectViewSet, "subject")
 router.register("sessions", studies.SessionViewSet, "session")
 router.register("audit-entries", studies.AuditEntryViewSet, "audit-entry")
+router.register("sites", enrolment.SiteViewSet, "site")
+router.register("groups", enrolment.GroupViewSet, "group")
+router.register("planned-visits", enrolment.PlannedVisitViewSet, "planned-visit")
+router.register("criteria", enrolment.CriterionViewSet, "criterion")
+router.register("consent-forms", enrolment.ConsentVersionViewSet, "consent-form")
+router.register("consents", enrolment.ConsentViewSet, "consent")
+router.register("medications", casebook.MedicationViewSet, "medication")
+router.register("adverse-events", casebook.AdverseEventViewSet, "adverse-event")
+router.register("deviations", casebook.DeviationViewSet, "deviation")
+router.register("queries", casebook.QueryViewSet, "query")
+router.register("reports", reports.ReportViewSet, "report")
+router.register("exports", exports.ExportViewSet, "export")
 router.register("recordings", imports.ImportingRecordingViewSet, "recording")
 router.register("uploads", imports.UploadViewSet, "upload")
 router.register("device-profiles", imports.DeviceProfileViewSet, "device-profile")
@@ -89,6 +105,10 @@ urlpatterns = [
     path("", include("webapp.accounts.urls")),
     path("", include("webapp.dashboard.urls")),
     path("", include("webapp.studies.urls")),
+    path("", include("webapp.enrolment.urls")),
+    path("", include("webapp.casebook.urls")),
+    path("", include("webapp.reports.urls")),
+    path("", include("webapp.exports.urls")),
     path("", include("webapp.jobs.urls")),
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.analysis.urls")),

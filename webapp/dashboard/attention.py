@@ -14,6 +14,7 @@ from webapp.analysis.models import Run
 from webapp.blood_pressure.alerts import still_open
 from webapp.blood_pressure.kinds import WITH_READINGS
 from webapp.blood_pressure.models import Alert, CuffReading
+from webapp.casebook.models import AdverseEvent, Query
 from webapp.common.formatting import day, duration
 from webapp.devices.models import Stream
 from webapp.imports.models import Upload, UploadStatus
@@ -22,10 +23,12 @@ from webapp.live.alerts import unacknowledged
 from webapp.live.models import LiveAlert
 from webapp.mwt.models import Trial
 from webapp.recordings.models import Recording
+from webapp.reports.models import Report
+from webapp.reports.services import settle_flags
 from webapp.review.models import Assignment, AssignmentStatus
 from webapp.review.ownership import queue_of
 from webapp.studies.access import Permission, visible
-from webapp.studies.models import InStudy, Session, Study
+from webapp.studies.models import DataUse, InStudy, Session, Study, Subject
 
 _SHOWN_PER_GROUP = 5
 
@@ -63,6 +66,15 @@ def needing_attention(user: User, study: Study | None = None) -> list[Group]:
     groups = [
         _live_alerts(scoped(user, LiveAlert, study, Permission.COLLECT)),
         _alerts(scoped(user, Alert, study, Permission.COLLECT)),
+        _unreported(scoped(user, AdverseEvent, study, Permission.COLLECT)),
+        _to_erase(scoped(user, Subject, study, Permission.MANAGE)),
+        *_reports(scoped(user, Report, study, Permission.SIGN)),
+        _queries(
+            "Queries to answer", scoped(user, Query, study, Permission.COLLECT), Query.Status.OPEN
+        ),
+        _queries(
+            "Answers to check", scoped(user, Query, study, Permission.QUERY), Query.Status.ANSWERED
+        ),
         _to_score(scoped(user, Assignment, study) & queue_of(user)),
         _failed_runs(scoped(user, Run, study, Permission.ANALYSE)),
         _unfinished(scoped(user, Upload, study, Permission.COLLECT)),
@@ -110,6 +122,54 @@ def _alerts(alerts: QuerySet[Alert]) -> Group:
         "Open",
         still_open(alerts).order_by("-pk"),
         lambda alert: (str(alert.session), alert.message, alert.session.get_absolute_url()),
+    )
+
+
+def _unreported(events: QuerySet[AdverseEvent]) -> Group:
+    return _group(
+        "Serious adverse events to report",
+        "Open",
+        events.filter(is_serious=True, is_void=False, reported_on=None).order_by("pk"),
+        lambda event: (str(event.subject), f"{event.term}, {day(event.began_on)}.", event.edit_url),
+    )
+
+
+def _to_erase(subjects: QuerySet[Subject]) -> Group:
+    return _group(
+        "Data to erase",
+        "Open",
+        subjects.filter(data_use=DataUse.TO_ERASE).order_by("pk"),
+        lambda each: (str(each), f"Withdrew on {day(each.ended_on)}.", each.get_absolute_url()),
+    )
+
+
+def _reports(reports: QuerySet[Report]) -> list[Group]:
+    def describe(report: Report) -> tuple[str, str, str]:
+        return (
+            str(report.session or report.device or "The device"),
+            report.title,
+            report.get_absolute_url(),
+        )
+
+    settle_flags(reports)
+    reports = reports.select_related("session__subject").order_by("pk")
+    return [
+        _group(
+            "Signed reports whose data has changed",
+            "Open",
+            reports.filter(is_outdated=True, amendment=None),
+            describe,
+        ),
+        _group("Reports to sign", "Open", reports.filter(status=Report.Status.DRAFT), describe),
+    ]
+
+
+def _queries(title: str, queries: QuerySet[Query], status: str) -> Group:
+    return _group(
+        title,
+        "Open",
+        queries.filter(status=status).order_by("pk"),
+        lambda query: (str(query.subject), query.question[:140], query.get_absolute_url()),
     )
 
 

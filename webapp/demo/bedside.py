@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 from webapp.demo.script import LIGHTS_OUT_S, DemoTrial
 from webapp.mwt.models import LoggedMark, LoggedTrial
 

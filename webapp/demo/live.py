@@ -17,7 +17,7 @@ from device_bridge.simulators.devices import SIMULATORS
 from device_bridge.simulators.devices.simulation import Scenario
 from device_bridge.sources.replay import ReplaySource
 from signal_engine.core.errors import InputError
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 
 STUDY = {
     "code": "DEMO-LIVE",

@@ -13,7 +13,7 @@ from device_bridge.simulators.seizures import simulate_monitoring
 from signal_engine.core.recording import Annotation, Span
 from signal_engine.patterns.device import Device
 from signal_engine.patterns.kinds import Pattern
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 from webapp.demo.reviews import wait_for_run
 
 STUDY = {

@@ -20,7 +20,7 @@ from device_bridge.simulators.pressure import (
     write_recording,
 )
 from signal_engine.core.recording import Channel, Recording, Role
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 from webapp.demo.reviews import wait_for_run
 
 STUDY = {

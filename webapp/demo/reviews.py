@@ -11,7 +11,7 @@ from device_bridge.simulators.mwt import TrialScript
 from signal_engine.clinical.stages import EPOCH_S
 from signal_engine.core.recording import Span
 from signal_engine.core.spans import covered_s
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 
 _LONGEST_MICROSLEEP_S = 15
 _MISSED_SHARE = 0.2

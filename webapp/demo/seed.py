@@ -18,9 +18,10 @@ from django.utils import timezone
 from device_bridge.simulators.mwt import write_trial
 from webapp.accounts.models import User
 from webapp.accounts.services import find_user, token_issue, user_create
-from webapp.demo import live, monitoring, pressures, sensors
+from webapp.common.api_client import ApiClient
+from webapp.demo import conduct, live, monitoring, pressures, sensors
 from webapp.demo.bedside import log_trial
-from webapp.demo.client import ApiClient
+from webapp.demo.reports import write_reports
 from webapp.demo.reviews import review_recording
 from webapp.demo.script import LIGHTS_OUT_S, SESSIONS, DemoSession, DemoTrial
 from webapp.studies.models import StudyRole
@@ -53,13 +54,19 @@ def create_accounts() -> list[SignIn]:
     """Passwords are random, and kept in the demo's folder."""
     sign_ins = []
     for username, role in _ROLE_BY_USERNAME.items():
-        password = settings.HOME.remember(f"password-{username}", lambda: secrets.token_hex(6))
+        password = _password_of(username)
         if (user := find_user(username)) is None:
             user_create(username=username, password=password, is_site_admin=role is StudyRole.ADMIN)
         elif not user.check_password(password):
             user.store(password=make_password(password))
+        if role is StudyRole.CLINICIAN:  # a signature needs a name
+            User.objects.get(username=username).store(full_name="Demo clinician")
         sign_ins.append(SignIn(role, username, password))
     return sign_ins
+
+
+def _password_of(username: str) -> str:
+    return str(settings.HOME.remember(f"password-{username}", lambda: secrets.token_hex(6)))
 
 
 def upload_study(address: str) -> None:
@@ -82,9 +89,16 @@ def upload_study(address: str) -> None:
     for recording, trial, seed in uploaded:
         if trial.review:
             review_recording(apis, recording, trial.review, trial.script(seed))
-    monitoring.upload_study(apis, _ensure_study(api, monitoring.STUDY), first_day)
-    pressures.upload_study(apis, _ensure_study(api, pressures.STUDY), first_day)
-    sensors.upload_study(api, _ensure_study(api, sensors.STUDY), first_day)
+    studies = {
+        x.STUDY["code"]: _ensure_study(api, x.STUDY) for x in (monitoring, pressures, sensors)
+    }
+    monitoring.upload_study(apis, studies["DEMO-SZ"], first_day)
+    pressures.upload_study(apis, studies["DEMO-BP"], first_day)
+    sensors.upload_study(api, studies["DEMO-SENSOR"], first_day)
+    for each_study in (study, *studies.values()):
+        conduct.enrol_all(api, each_study, first_day)
+    conduct.fill_casebook(apis, study, first_day)
+    write_reports(apis, {"DEMO-MWT": study, **studies}, _password_of("clinician"))
     if not api.rows(f"trainings/?study={study}"):
         api.send("POST", "trainings/", study=study, within_subjects=["holdout"])
     for each in apis.values():

@@ -12,7 +12,7 @@ import numpy as np
 from device_bridge.simulators import sensors
 from signal_engine.core.recording import Annotation, Channel, Role
 from signal_engine.eyes.calibration import SCRIPT
-from webapp.demo.client import ApiClient
+from webapp.common.api_client import ApiClient
 
 STUDY = {
     "code": "DEMO-SENSOR",

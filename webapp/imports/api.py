@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from device_bridge.questions import QuestionError
 from signal_engine.core.errors import InputError
+from webapp.enrolment.gate import require_for_file
 from webapp.imports import serializers, uploads
 from webapp.imports.describing import recording_accept
 from webapp.imports.intake import Arrival, read_arrival
@@ -38,6 +39,7 @@ class ImportingRecordingViewSet(RecordingViewSet):
         file leaves something open, the 400 holds a `question`: send it again with the answer.
         """
         fields = self.validated_new_row(serializers.WholeFileSerializer)
+        require_for_file(fields["session"])
         file, answers = fields["file"], fields.get("answers", {})
         path = Path(file.temporary_file_path())
         try:

@@ -31,6 +31,7 @@ HANDLERS = {
     "training": "webapp.learning.execution.execute_training",
     "profile_trial": "webapp.pros.trials.execute_trial",
     "pattern_training": "webapp.pros.trainings.execute_training",
+    "export": "webapp.exports.services.execute_export",
 }
 HEARTBEAT_INTERVAL_S = 5.0
 PROGRESS_INTERVAL_S = 0.3

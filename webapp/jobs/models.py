@@ -43,7 +43,7 @@ class Job(InStudy):
     @property
     def is_for_admins(self) -> bool:
         """Whether only a study admin may cancel or retry it."""
-        return self.kind in ("training", "pattern_training")
+        return self.kind in ("training", "pattern_training", "export")
 
     @property
     def is_active(self) -> bool:

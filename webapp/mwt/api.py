@@ -10,10 +10,11 @@ from rest_framework.response import Response
 from webapp.mwt import bedside, serializers
 from webapp.mwt.models import LoggedTrial, MwtProtocol, Trial
 from webapp.mwt.protocols import protocol_save
-from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
 from webapp.mwt.services import trial_remove
-from webapp.studies.access import Permission
+from webapp.reports.downloads import report_download
+from webapp.reports.services import unsaved_draft
+from webapp.studies.access import Permission, access_to
 from webapp.studies.models import Session
 from webapp.studies.scoped_api import EditableViewSet, ReadableViewSet, ScopedViewSet
 
@@ -87,8 +88,9 @@ class MwtSessionViewSet(ScopedViewSet):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True)
     def report(self, request: Request, pk: int) -> HttpResponse:
-        """The same figures as a PDF."""
-        return report_download(self.get_object(), self.user)
+        """The same figures as a draft PDF."""
+        access = access_to(self.user, session := self.get_object())
+        return report_download(unsaved_draft(access.study, session), access)
 
     @action(detail=True, methods=["patch"], serializer_class=serializers.DaySerializer)
     def day(self, request: Request, pk: int) -> Response:

@@ -14,11 +14,12 @@ from webapp.mwt.cautions import cautions
 from webapp.mwt.deviations import deviations
 from webapp.mwt.forms import TrialForm, extent
 from webapp.mwt.models import Trial
-from webapp.mwt.report import report_download
 from webapp.mwt.results import session_result
 from webapp.mwt.selectors import next_trial_number
 from webapp.mwt.timeline import timelines
 from webapp.recordings.models import Recording
+from webapp.reports.downloads import report_download
+from webapp.reports.services import unsaved_draft
 from webapp.studies.access import Access, Permission, fetch
 from webapp.studies.models import Session
 
@@ -57,8 +58,8 @@ def session_page(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def session_report(request: SignedInRequest, pk: int) -> HttpResponse:
-    session, _ = fetch_session(request.user, pk)
-    return report_download(session, request.user)
+    session, access = fetch_session(request.user, pk)
+    return report_download(unsaved_draft(access.study, session), access)
 
 
 def trial_add(request: SignedInRequest, pk: int) -> HttpResponse:

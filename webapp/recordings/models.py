@@ -19,6 +19,7 @@ from webapp.jobs.models import Job, JobStatus
 from webapp.studies.access import is_blinded_to_file
 from webapp.studies.models import InStudy, Session
 
+ERASED = "This recording was erased after its subject's withdrawal."
 ROLE_CHOICES = [(role.value, role.label) for role in Role]
 
 

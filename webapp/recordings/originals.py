@@ -41,6 +41,12 @@ def keep_original(source: Path) -> str:
     return sha256
 
 
+def keep_bytes(content: bytes) -> str:
+    with tempfile.TemporaryDirectory(dir=settings.HOME.incoming) as scratch:
+        (path := Path(scratch) / "file").write_bytes(content)
+        return keep_original(path)
+
+
 def is_intact(sha256: str) -> bool:
     path = original_path(sha256)
     return path.is_file() and sha256_of(path) == sha256

@@ -9,7 +9,7 @@ from django.http import FileResponse, Http404
 from webapp.accounts.models import User
 from webapp.audit.models import Action
 from webapp.audit.trail import record
-from webapp.recordings.models import Recording
+from webapp.recordings.models import ERASED, Recording
 from webapp.recordings.originals import original_path
 from webapp.studies.access import is_blinded_to_file
 from webapp.studies.models import InStudy
@@ -39,6 +39,8 @@ def same_file_elsewhere(recording: Recording) -> QuerySet[Recording]:
 
 
 def original_download(recording: Recording, user: User) -> FileResponse:
+    if recording.session.subject.is_erased:
+        raise PermissionDenied(ERASED)
     if is_blinded_to_file(user, recording.sha256):
         raise PermissionDenied(
             "You are blinded to this recording, and its file may hold a scoring. "

@@ -12,7 +12,8 @@ from signal_engine.core.errors import InputError
 from webapp.accounts.models import User
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
-from webapp.recordings.models import Recording
+from webapp.enrolment.gate import require_for_file
+from webapp.recordings.models import ERASED, Recording
 from webapp.studies.models import Session
 
 _OUTDATED = "Its original was corrected."
@@ -65,6 +66,8 @@ def rate_correct(recording: Recording, rate_hz: float) -> float:
 def recording_confirm(recording: Recording, user: User) -> Recording:
     """Accept the recording as it is now described, and hand it to its session's protocol."""
     recording.refresh_from_db()
+    if recording.session.subject.is_erased:
+        raise ValidationError(ERASED)
     if recording.derived_from and recording.set_aside_reason:
         raise ValidationError(
             "To bring a cleaned copy back, run motion removal on its original again."
@@ -100,6 +103,9 @@ def recording_move(recording: Recording, *, session: Session, reason: str) -> Re
         raise ValidationError({"session": "Choose a session under the same protocol."})
     if session.recordings.filter(sha256=recording.sha256).exists():
         raise ValidationError({"session": f"{session} already has this file."})
+    if recording.session.subject.is_erased:
+        raise ValidationError(ERASED)
+    require_for_file(session)
     with because(reason):
         for each in (recording, *recording.derivatives.all()):
             each.store(session=session)

@@ -9,18 +9,20 @@ from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 
 from device_bridge import read_recording
 from device_bridge.formats.pros.reader import Recoverer, method_in
 from device_bridge.questions import Answers
 from device_bridge.store import STORE_FORMAT_VERSION, SignalStore, build_store
 from device_bridge.store.faults import fault_shares
+from signal_engine.core.errors import InputError
 from signal_engine.core.results import Progress, part_of
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.jobs.models import Job, JobStatus
 from webapp.jobs.services import job_requeue
-from webapp.recordings.models import Recording
+from webapp.recordings.models import ERASED, Recording
 from webapp.recordings.originals import intact_original
 
 _open = lru_cache(maxsize=32)(SignalStore)
@@ -37,6 +39,8 @@ def store_folder(sha256: str, answers: Answers) -> Path:
 
 def ensure_store(recording: Recording, progress: Progress, time_scale: float = 1) -> SignalStore:
     """For workers: building can take minutes."""
+    if recording.session.subject.is_erased:
+        raise InputError(ERASED)
     folder = store_folder(recording.sha256, recording.answers)
     if not folder.is_dir():
         original = intact_original(recording.sha256)
@@ -64,6 +68,8 @@ def shared_recoverer(recording: Recording, original: Path) -> Iterator[Recoverer
 def ready_store(recording: Recording) -> SignalStore | None:
     """For requests: the store if it is there. If it has been deleted, a worker is asked for it."""
     folder = store_folder(recording.sha256, recording.answers)
+    if recording.set_aside_reason and recording.session.subject.is_erased:
+        raise PermissionDenied(ERASED)
     if folder.is_dir():
         return _open(folder, recording.time_scale)
     with write_transaction(), because("The signal store was missing."):

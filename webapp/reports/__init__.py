@@ -1,1 +1,1 @@
-"""PDF rendering."""
+"""Reports from draft to signature, and each session's outcomes."""

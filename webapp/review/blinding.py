@@ -44,8 +44,12 @@ def _copies_of_files(user: User, which: Q) -> QuerySet[Recording]:
     return Recording.objects.filter(of_same_signal(hashes))
 
 
+def blinded_recordings(user: User) -> QuerySet[Recording]:
+    return _copies_of_files(user, _BLINDS)
+
+
 def is_blinded_to_file(user: User, sha256: str) -> bool:
-    return _copies_of_files(user, _BLINDS).filter(sha256=sha256).exists()
+    return blinded_recordings(user).filter(sha256=sha256).exists()
 
 
 def hidden_work(user: User) -> QuerySet[Assignment]:
@@ -54,7 +58,7 @@ def hidden_work(user: User) -> QuerySet[Assignment]:
     unfinished = ~Q(review__status=ReviewStatus.FINAL)
     unfinished &= ~Q(**{f"{Assignment.study_path}__in": monitored})
     to_settle = _own_parts(user).exclude(duty=Duty.SCORE).filter(status=AssignmentStatus.OPEN)
-    on_blinded_file = Q(review__recording__in=_copies_of_files(user, _BLINDS))
+    on_blinded_file = Q(review__recording__in=blinded_recordings(user))
     return (
         Assignment.objects.filter((unfinished & ~Q(user=user)) | on_blinded_file)
         .exclude(pk__in=_own_parts(user).values("pk"))
@@ -76,7 +80,7 @@ def _hidden_sets(user: User) -> Q:
     return (
         Q(pk__in=submitted.values("annotation_set"))
         | (Q(run__isnull=False) & _hidden_runs(user))
-        | (~Q(source_sha256="") & Q(recording__in=_copies_of_files(user, _BLINDS)))
+        | (~Q(source_sha256="") & Q(recording__in=blinded_recordings(user)))
     )
 
 

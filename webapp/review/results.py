@@ -16,7 +16,7 @@ from webapp.analysis.models import AnnotationSet
 from webapp.analysis.services import current_run
 from webapp.recordings.models import Recording
 from webapp.review.models import Duty, Mode, Review, ReviewStatus, Submission
-from webapp.studies.models import Study
+from webapp.studies.models import DataUse, Study
 from webapp.studies.protocols import protocols_of
 
 _UNSCORABLE = "unscorable"
@@ -96,6 +96,7 @@ def final_sets(study: Study, kind: str = SLEEP_SCORER) -> QuerySet[AnnotationSet
     return (
         finals.filter(~Exists(newer), recording__set_aside_reason="")
         .filter(**{AnnotationSet.study_path: study})
+        .filter(recording__session__subject__data_use=DataUse.USED)
         .filter(recording__session__protocol__in=protocols_of(kind))
         .select_related("recording__session__subject")
         .order_by("recording__session__subject__code", "recording")
@@ -117,7 +118,7 @@ def still_final(chosen: Iterable[int], offered: QuerySet[AnnotationSet]) -> list
     current = [each for each in offered if each.pk in numbers]
     if stale := AnnotationSet.objects.filter(pk__in=numbers - {x.pk for x in current}).first():
         raise InputError(
-            f"The scoring of recording {stale.recording_id} has been reopened, replaced or set "
-            "aside since it was chosen. Start again with the scorings as they are now."
+            f"The scoring of recording {stale.recording_id} has been reopened, replaced, withdrawn "
+            "or set aside since it was chosen. Start again with the scorings as they are now."
         )
     return current

@@ -68,6 +68,7 @@ class Summary:
             "start_date", "start_time", "pk"
         )
         self.subject = subject
+        self.diary_entries: QuerySet[DiaryEntry] = subject.diary.all()
         self.findings = [findings_of(each, reader) for each in in_order]
         # Of one file recovered or uploaded twice, the reviewed copy counts, or else the first.
         best_first = sorted(self.findings, key=lambda each: each.basis is not Basis.REVIEWED)
@@ -110,7 +111,7 @@ class Summary:
 
     @cached_property
     def diary(self) -> list[DiaryRow]:
-        entries = list(self.subject.diary.order_by("date", "time", "pk"))
+        entries = list(self.diary_entries.order_by("date", "time", "pk"))
         spans = [
             Span(seconds_at(x.moment) - 60 * x.within_min, 120 * x.within_min) for x in entries
         ]

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.module_loading import import_string
 
@@ -27,6 +28,8 @@ _HIDING_MODULES = (
     "webapp.learning.blinding",
     "webapp.pros.blinding",
     "webapp.live.blinding",
+    "webapp.reports.blinding",
+    "webapp.exports.blinding",
 )
 
 
@@ -43,6 +46,10 @@ class Permission(Enum):
     ADJUDICATE = "adjudicate or reopen scorings"
     REVIEW_PRESSURES = "review blood-pressure measurements or calibrate"
     SAVE_MONTAGES = "save montages"
+    QUERY = "raise or close data queries"
+    SIGN = "interpret or sign reports"
+    SEE_OUTCOMES = "see outcomes by group"
+    EXPORT = "export the study"
     MANAGE = "change the study, its team or its models"
     READ_AUDIT = "read the audit trail"
     VIEW_IDENTITIES = "see identities"
@@ -50,14 +57,15 @@ class Permission(Enum):
 
 _VIEWING = {Permission.READ, Permission.SAVE_MONTAGES}
 _RECORDING = {Permission.COLLECT, Permission.HANDLE_DEVICES, Permission.WATCH}
-_WORKING = _VIEWING | _RECORDING | {Permission.ANALYSE, Permission.ASSIGN}
+_WORKING = _VIEWING | _RECORDING | {Permission.ANALYSE, Permission.ASSIGN, Permission.SEE_OUTCOMES}
 _DECIDING = _WORKING | {Permission.SCORE, Permission.ADJUDICATE, Permission.REVIEW_PRESSURES}
+_OVERSEEING = {Permission.READ_AUDIT, Permission.QUERY}
 _BY_ROLE: dict[str, set[Permission]] = {
     StudyRole.COORDINATOR: _WORKING,
     StudyRole.SCORER: _VIEWING | {Permission.SCORE},
-    StudyRole.CLINICIAN: _DECIDING,
-    StudyRole.ADMIN: _DECIDING | {Permission.MANAGE, Permission.READ_AUDIT},
-    StudyRole.MONITOR: {Permission.READ, Permission.READ_AUDIT, Permission.WATCH},
+    StudyRole.CLINICIAN: _DECIDING | {Permission.SIGN},
+    StudyRole.ADMIN: _DECIDING | _OVERSEEING | {Permission.MANAGE, Permission.EXPORT},
+    StudyRole.MONITOR: _OVERSEEING | {Permission.READ, Permission.WATCH, Permission.SEE_OUTCOMES},
 }
 
 
@@ -92,7 +100,9 @@ class Access:
 
 def study_ids(user: User, permission: Permission = Permission.READ) -> QuerySet[Membership, int]:
     """The studies in which `user` has `permission`, for use as a subquery."""
-    return memberships_with(permission).filter(user=user).values_list("study_id", flat=True)
+    own = memberships_with(permission).filter(user=user)
+    unlocked = own if user.has_totp else own.filter(study__requires_totp=False)
+    return unlocked.values_list("study_id", flat=True)
 
 
 def memberships_with(permission: Permission) -> QuerySet[Membership]:
@@ -144,8 +154,22 @@ def access_to(user: User, row: InStudy, *permissions: Permission) -> Access:
 
 
 def fetch(user: User, model: type[_Row], pk: int, *permissions: Permission) -> tuple[_Row, Access]:
-    row = get_object_or_404(visible(user, model), pk=pk)
+    try:
+        row = get_object_or_404(visible(user, model), pk=pk)
+    except Http404:
+        refuse_if_locked(user, model, pk)
+        raise
     return row, access_to(user, row, *permissions)
+
+
+def refuse_if_locked(user: User, model: type[InStudy], pk: int) -> None:
+    """A member who lacks only two-step sign-in is told so."""
+    locked = user.memberships.filter(study__requires_totp=True).values("study")
+    rows = model._default_manager.filter(**{f"{model.study_path or 'pk'}__in": locked})
+    if not user.has_totp and rows.filter(pk=pk).exists():
+        raise PermissionDenied(
+            "This study requires two-step sign-in. Turn it on under your account."
+        )
 
 
 def require_site_admin(user: User) -> None:

@@ -29,6 +29,9 @@ class StudyViewSet(EditableViewSet):
         require_site_admin(self.user)
         serializer.instance = services.study_create(creator=self.user, **serializer.validated_data)
 
+    def perform_update(self, serializer: Any) -> None:
+        services.study_update(serializer.instance, user=self.user, **serializer.validated_data)
+
 
 class MembershipViewSet(mixins.DestroyModelMixin, EditableViewSet):
     """Who is in a study, and in what role."""

@@ -1,7 +1,18 @@
 from django import forms
+from django.db.models import QuerySet
+from django.http import QueryDict
 
 from webapp.common.forms import DateInput
-from webapp.studies.models import Identity, Membership, Session, Study, Subject, time_zone_names
+from webapp.studies.models import (
+    Identity,
+    Membership,
+    Session,
+    Standing,
+    Study,
+    Subject,
+    time_zone_names,
+)
+from webapp.studies.row_pages import RowForm
 
 _NOTES = forms.Textarea(attrs={"rows": 3})
 
@@ -15,7 +26,7 @@ class StudyForm(forms.ModelForm[Study]):
 
     class Meta:
         model = Study
-        fields = ["code", "title", "description", "time_zone"]
+        fields = ["code", "title", "description", "time_zone", "requires_consent", "requires_totp"]
         widgets = {"description": _NOTES}
 
 
@@ -35,11 +46,27 @@ class NewMemberForm(MembershipForm):
     full_name = forms.CharField(max_length=150, required=False, help_text="For a new account.")
 
 
-class SubjectForm(forms.ModelForm[Subject]):
+class SubjectForm(RowForm):
     class Meta:
         model = Subject
-        fields = ["code", "sex", "notes"]
-        widgets = {"notes": _NOTES}
+        fields = ["code", "sex", "site", "group", "notes"]
+
+
+class SubjectFilter(forms.Form):
+    standing = forms.ChoiceField(choices=[("", "Any"), *Standing.choices], required=False)
+
+    def __init__(self, data: QueryDict, study: Study) -> None:
+        super().__init__(data)
+        for name, rows in (("site", study.sites.all()), ("group", study.groups.all())):
+            if choices := [(each.pk, each.name) for each in rows]:
+                self.fields[name] = forms.ChoiceField(
+                    choices=[("", "Any"), *choices], required=False
+                )
+
+    def apply(self, subjects: QuerySet[Subject]) -> QuerySet[Subject]:
+        if not self.is_valid():
+            return subjects.none()
+        return subjects.filter(**{key: value for key, value in self.cleaned_data.items() if value})
 
 
 class IdentityForm(forms.ModelForm[Identity]):

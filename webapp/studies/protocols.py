@@ -10,7 +10,7 @@ class Protocol:
     `recording_marks` gives the (seconds, label) pairs that the viewer draws on a recording, and
     `epoch_origin` the time in it from which scorers' epochs count. Reviews are of the `analysis`;
     a scorer with proposals starts on `triage_url_name` if there is one. Recordings go to scorers
-    only if the protocol `is_scored`.
+    only if the protocol `is_scored`. `report` is a key of `reports.kinds`.
     """
 
     title: str
@@ -25,6 +25,7 @@ class Protocol:
     epoch_origin: str = f"{__name__}.from_the_start"
     triage_url_name: str = ""
     is_scored: bool = True
+    report: str = ""
 
 
 def nothing_to_follow(recording: object) -> None:
@@ -53,6 +54,7 @@ def _of_pressure(
         recording_marks="webapp.blood_pressure.hooks.cuff_marks",
         analysis=analysis,
         is_scored=False,
+        report="pressure" if analysis == "bp" else "",
     )
 
 
@@ -68,6 +70,7 @@ PROTOCOLS = {
         recording_marks="webapp.mwt.results.recording_marks",
         epoch_origin="webapp.mwt.results.first_lights_out_s",
         analysis="microsleep",
+        report="mwt",
     ),
     "seizures": Protocol(
         title="Seizure monitoring",
@@ -77,6 +80,7 @@ PROTOCOLS = {
         on_recording_set_aside="webapp.seizures.hooks.recording_release",
         recording_marks="webapp.seizures.hooks.diary_marks",
         analysis="seizures",
+        report="seizures",
         triage_url_name="seizures:triage",
     ),
     "pressure": _of_pressure("Blood pressure: single or repeated readings", "Blood pressure"),

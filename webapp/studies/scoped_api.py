@@ -1,9 +1,11 @@
 """The API's side of `access`: base classes that cannot reach another study's rows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.http import Http404
+from django.utils.text import capfirst
 from django_filters import FilterSet
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.response import Response
@@ -11,7 +13,7 @@ from rest_framework.response import Response
 from webapp.accounts.api import signed_in_user
 from webapp.accounts.models import User
 from webapp.common.api import IdFilter
-from webapp.studies.access import Permission, access_to, visible
+from webapp.studies.access import Permission, access_to, refuse_if_locked, visible
 from webapp.studies.models import InStudy
 
 
@@ -78,7 +80,11 @@ class ScopedViewSet(viewsets.GenericViewSet[Any]):
         return visible(self.user, self.model).order_by("pk")
 
     def get_object(self, *permissions: Permission) -> Any:
-        row = super().get_object()
+        try:
+            row = super().get_object()
+        except Http404:
+            refuse_if_locked(self.user, self.model, self.kwargs["pk"])
+            raise
         if self.request.method not in ("GET", "HEAD"):
             permissions = (self.write_permission, *permissions)
         access_to(self.user, row, *permissions)
@@ -108,3 +114,23 @@ class ReadableViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedVi
 
 class EditableViewSet(ReadableViewSet, mixins.CreateModelMixin, mixins.UpdateModelMixin):
     pass
+
+
+def plain_viewset(
+    model: type[InStudy], fields: Sequence[str], permission: Permission = Permission.MANAGE
+) -> type[EditableViewSet]:
+    """For rows whose rules are all in their model. The first of `fields` is the parent."""
+    name, parent = model.__name__, fields[0]
+    meta = type("Meta", (), {"model": model, "fields": ["id", *fields]})
+    serializer = type(
+        f"{name}Serializer", (ScopedSerializer,), {"Meta": meta, "fixed_fields": (parent,)}
+    )
+    attributes = {
+        "__doc__": f"{capfirst(model._meta.verbose_name_plural)}, by {parent}.",
+        "model": model,
+        "serializer_class": serializer,
+        "write_permission": permission,
+        "parent_field": parent,
+        "id_filters": {parent: parent, "study": model.study_path},
+    }
+    return type(f"{name}ViewSet", (EditableViewSet,), attributes)

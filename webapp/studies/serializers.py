@@ -12,7 +12,16 @@ class StudySerializer(ScopedSerializer):
 
     class Meta:
         model = Study
-        fields = ["id", "code", "title", "description", "time_zone", "is_simulated"]
+        fields = [
+            "id",
+            "code",
+            "title",
+            "description",
+            "time_zone",
+            "is_simulated",
+            "requires_consent",
+            "requires_totp",
+        ]
 
 
 class MembershipSerializer(ScopedSerializer):
@@ -46,7 +55,8 @@ class SubjectSerializer(ScopedSerializer):
 
     class Meta:
         model = Subject
-        fields = ["id", "study", "code", "sex", "notes"]
+        read_only_fields = ["standing", "enrolled_on", "ended_on", "end_reason", "data_use"]
+        fields = ["id", "study", "code", "sex", "notes", "site", "group", *read_only_fields]
 
 
 class IdentitySerializer(ScopedSerializer):

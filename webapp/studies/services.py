@@ -16,9 +16,16 @@ from webapp.studies.models import Identity, Membership, Study, StudyRole, Subjec
 
 @write_transaction()
 def study_create(*, creator: User, **fields: Any) -> Study:
-    study = Study().store(**fields)
+    study = study_update(Study(), user=creator, **fields)
     Membership(study=study, user=creator).store(role=StudyRole.ADMIN, can_view_identities=True)
     return study
+
+
+def study_update(study: Study, *, user: User, **fields: Any) -> Study:
+    if fields.get("requires_totp") and not user.has_totp:
+        advice = "Turn on your own two-step sign-in first, or you would be shut out."
+        raise ValidationError({"requires_totp": advice})
+    return study.store(**fields)
 
 
 @write_transaction()
@@ -42,8 +49,8 @@ def invitation_renew(membership: Membership, *, admin: User) -> str:
     elsewhere = user.memberships.exclude(study__in=study_ids(admin, Permission.MANAGE))
     if user.has_usable_password() or user.is_site_admin or elsewhere.exists():
         raise ValidationError(
-            f"{user} has a password or is in other studies too. Whoever runs the server can make "
-            "a link with “auricle password-link”."
+            f"{user} has a password or is in other studies too. A site administrator can "
+            "reset it, and so can “auricle password-link”."
         )
     with because("A new password link was made."):
         user.store(password=make_password(None))  # a fresh value ends the earlier links

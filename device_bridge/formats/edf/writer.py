@@ -1,7 +1,9 @@
 """Any recording as EDF+."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor, isclose, lcm, log10
 from pathlib import Path
@@ -12,12 +14,14 @@ from numpy.typing import NDArray
 
 from device_bridge.roles import infer_role
 from signal_engine.core.errors import InputError
-from signal_engine.core.recording import Channel, Recording, Role
+from signal_engine.core.recording import Channel, Recording, Role, Segment, Span
 from signal_engine.core.units import MICROVOLTS_PER_UNIT, microvolts_in
 from signal_engine.display.lines import known_median
-from signal_engine.resampling import blocks
+from signal_engine.preprocessing import runs_of
+from signal_engine.resampling import blocks, read_evenly
 
 _COUNTS = 32767
+_FINER = 8
 _YEARS = range(1985, 2085)
 
 
@@ -28,17 +32,59 @@ def padded_length_s(recording: Recording) -> int:
 
 
 def write_as_edf(
-    recording: Recording, path: Path, equipment: str, notes: Iterable[edfio.EdfAnnotation]
-) -> None:
-    """EDF has no gap for one channel alone, so what is missing is a flat line."""
+    recording: Recording,
+    path: Path,
+    equipment: str,
+    notes: Iterable[edfio.EdfAnnotation],
+    patient: edfio.Patient | None = None,
+    *,
+    is_dated: bool = True,
+) -> list[tuple[str, str]]:
+    """Gives each label and unit as written, the labels made distinct.
+
+    EDF has no gap for one channel alone, so what is missing is a flat line.
+    """
     length_s, start = padded_length_s(recording), recording.start
-    day = start.date() if start and start.year in _YEARS else None
+    day = start.date() if is_dated and start and start.year in _YEARS else None
+    signals = [_signal(each, length_s) for each in recording.channels]
+    uses = Counter(each.label.casefold() for each in signals)
+    for number, signal in enumerate(signals, 1):
+        if uses[signal.label.casefold()] > 1:
+            signal.label = f"{signal.label[:11]} #{number}"[:16]
     edfio.Edf(
-        [_signal(each, length_s) for each in recording.channels],
+        signals,
+        patient=patient,
         recording=edfio.Recording(startdate=day, equipment_code=equipment),
         starttime=start.time() if start else None,
         annotations=list(notes),
     ).write(path)
+    return [(each.label, each.physical_dimension) for each in signals]
+
+
+def fit_for_edf(channel: Channel) -> Channel:
+    """Resampled to the nearest whole rate if EDF cannot hold its own, as after drift."""
+    if isclose(Fraction(channel.rate_hz).limit_denominator(4), channel.rate_hz, rel_tol=1e-9):
+        return channel
+    rate_hz = max(1, round(channel.rate_hz))
+    length_s = ceil(max((channel.span_of(each).end_s for each in channel.segments), default=1))
+    samples = np.empty(length_s * rate_hz, np.float32)
+    for block in blocks(length_s, margin_s=2):
+        # By way of a finer grid, so that the straight lines between its points dull nothing.
+        values, is_known = read_evenly(channel, block.window, _FINER * rate_hz)
+        own = np.where(is_known, values, np.nan)[::_FINER][block.inside(rate_hz)]
+        samples[block.seconds.start * rate_hz :][: len(own)] = own
+    return replace(
+        channel, rate_hz=rate_hz, samples=samples, segments=(Segment(0, 0, len(samples)),)
+    )
+
+
+def missing_spans(channel: Channel, length_s: int) -> Iterator[Span]:
+    """Where the file has a flat line in place of signal."""
+    for block in blocks(length_s, margin_s=0):
+        _, is_known = read_evenly(channel, block.window, channel.rate_hz)
+        for run in runs_of(~is_known):
+            first_s = block.window.onset_s + run.start / channel.rate_hz
+            yield Span(first_s, (run.stop - run.start) / channel.rate_hz)
 
 
 def _simple_rate(channel: Channel) -> Fraction:

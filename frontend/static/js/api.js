@@ -43,7 +43,7 @@ export async function call(url, { method, body } = {}) {
 }
 
 /** @param {string} name */
-function cookie(name) {
+export function cookie(name) {
   return document.cookie.match(new RegExp(`(?:^|; )${name}=([^;]*)`))?.[1] ?? "";
 }
 

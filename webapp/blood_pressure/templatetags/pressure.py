@@ -12,17 +12,13 @@ from webapp.common.formatting import NO_VALUE
 register = template.Library()
 register.filter("pressure", wording.pressure)
 register.filter("signed", wording.signed)
+register.filter("tenths", wording.tenths)
 register.filter("plan_words", wording.plan_words)
 
 
 @register.filter
 def whole(value: float | None) -> str:
     return NO_VALUE if value is None else str(rounded(value))
-
-
-@register.filter
-def tenths(value: float | None) -> str:
-    return wording.signed(value).removeprefix("+")
 
 
 @register.filter

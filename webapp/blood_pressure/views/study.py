@@ -1,6 +1,5 @@
 """What spans sessions: a study's rules and validation, and a subject's trend."""
 
-from collections.abc import Iterator
 from functools import partial
 
 from django.core.paginator import Paginator
@@ -9,13 +8,12 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from signal_engine.clinical import dialysis, pressure_validation
+from signal_engine.clinical import dialysis
 from webapp.accounts.models import SignedInRequest
-from webapp.blood_pressure import charts, kinds, services
+from webapp.blood_pressure import charts, kinds, services, validation_wording
 from webapp.blood_pressure.alerts import still_open
 from webapp.blood_pressure.forms import RulesForm
 from webapp.blood_pressure.models import Alert, PressureRules
-from webapp.blood_pressure.readings import Source
 from webapp.blood_pressure.results import SessionResult
 from webapp.blood_pressure.validation import Validation
 from webapp.blood_pressure.wording import basis
@@ -89,37 +87,20 @@ def validation_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "access": access,
         "validations": validations,
         "validation": shown,
-        "standards": pressure_validation,
     }
     if shown:
         rows = [*((each, "") for each in shown.pairs), *shown.left_out]
         context |= {
             "charts": charts.validation_charts(shown),
-            "cautions": list(_validation_cautions(shown)),
+            "cautions": list(validation_wording.cautions(shown)),
+            "headlines": validation_wording.headlines(shown),
+            "standards": validation_wording.against_standards(shown),
             "runs": {
                 x.run.model_id: x.run for pair in shown.pairs if (x := pair.device.deflation)
             }.values(),
             "pairs": Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page")),
         }
     return render(request, "blood_pressure/validation.html", context)
-
-
-def _validation_cautions(validation: Validation) -> Iterator[str]:
-    devices = [each.device for each in validation.pairs]
-    if count := sum(each.source is Source.UNCALIBRATED for each in devices):
-        yield f"Pairs with an uncalibrated in-ear value: {count} of {len(devices)}."
-    if any(each.calibration and each.calibration.subject_id for each in devices):
-        yield (
-            "Some subjects have their own calibration. That flatters a device, and ISO 81060-2 "
-            "is not meant for it."
-        )
-    if len({each.method for each in devices}) > 1:
-        yield "The device's values are not all by one method."
-    lacking = [f"{count} {words}" for words, count in sorted(validation.unpaired.items())]
-    if lacking:
-        yield f"The device's readings that are in no pair: {', '.join(lacking)}."
-    if validation.left_out:
-        yield f"Pairs that do not count: {len(validation.left_out)}. The list of pairs says why."
 
 
 @require_safe

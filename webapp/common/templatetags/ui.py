@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.template.context import RequestContext
 from django.urls import reverse
 
@@ -64,3 +65,14 @@ def icon(name: str) -> dict[str, Any]:
 @register.filter
 def label_words(label: str) -> str:
     return label.replace("_", " ").capitalize()
+
+
+@register.simple_tag
+def provider_name() -> str:
+    """Of the OIDC provider; blank without one."""
+    return str(settings.OIDC.get("name", ""))
+
+
+@register.filter
+def is_set_up(section: str) -> bool:
+    return section in ("design", "team", "protocol", "learning", "pros", "settings")

@@ -36,9 +36,10 @@ def session_list(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def session_create(request: SignedInRequest, pk: int) -> HttpResponse:
     subject, access = fetch(request.user, Subject, pk, Permission.COLLECT)
+    initial = {"date": access.study.today(), **request.GET.dict()}
     return form_page(
         request,
-        NewSessionForm(posted(request), initial={"date": access.study.today()}),
+        NewSessionForm(posted(request), initial=initial),
         Session(subject=subject).store,
         then=Session.get_absolute_url,
         saved="The session was added.",

@@ -7,7 +7,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from webapp.accounts.models import SignedInRequest
-from webapp.audit.display import trail_context
+from webapp.audit.actor import because
+from webapp.audit.display import trail_context, trail_csv
+from webapp.audit.models import Action
+from webapp.audit.trail import record
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import list_rows
 from webapp.studies import services
@@ -38,7 +41,7 @@ def study_create(request: SignedInRequest) -> HttpResponse:
     require_site_admin(request.user)
     return form_page(
         request,
-        StudyForm(posted(request)),
+        StudyForm(posted(request), initial={"requires_consent": True}),
         partial(services.study_create, creator=request.user),
         then=Study.get_absolute_url,
         saved="The study was created, with you as its admin.",
@@ -54,7 +57,7 @@ def study_edit(request: SignedInRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         StudyForm(posted(request), instance=study),
-        study.store,
+        partial(services.study_update, study, user=request.user),
         version=study.version(),
         then=study.get_absolute_url(),
         saved="The study's settings were saved.",
@@ -69,5 +72,15 @@ def study_edit(request: SignedInRequest, pk: int) -> HttpResponse:
 def study_trail(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.READ_AUDIT)
     entries = visible_trail(request.user).filter(study_id=study.pk)
-    context = {"access": access, "zone": study.time_zone, **trail_context(request, entries)}
+    context = {"access": access, **trail_context(request, entries, study.time_zone)}
     return render(request, "audit/study.html", context)
+
+
+@require_safe
+def study_trail_csv(request: SignedInRequest, pk: int) -> HttpResponse:
+    study, _ = fetch(request.user, Study, pk, Permission.READ_AUDIT)
+    entries = visible_trail(request.user).filter(study_id=study.pk)
+    response = trail_csv(request, entries, study.time_zone, f"{study}_audit_trail.csv")
+    with because("Audit trail"):
+        record(Action.DOWNLOADED, study)
+    return response

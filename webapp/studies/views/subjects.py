@@ -12,37 +12,34 @@ from webapp.common.forms import form_page, posted
 from webapp.common.listing import list_rows
 from webapp.studies import services
 from webapp.studies.access import Permission, fetch
-from webapp.studies.forms import IdentityForm, SubjectForm
+from webapp.studies.forms import IdentityForm, SubjectFilter, SubjectForm
 from webapp.studies.models import Identity, Study, Subject
-from webapp.studies.views.sessions import list_sessions
 
 
 @require_safe
 def subject_list(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk)
+    filters = SubjectFilter(request.GET, study)
+    subjects = filters.apply(study.subjects.select_related("site", "group"))
     listing = list_rows(
         request,
-        study.subjects.annotate(session_count=Count("sessions"), latest=Max("sessions__date")),
+        subjects.annotate(session_count=Count("sessions"), latest=Max("sessions__date")),
         search_in=["code", "notes"],
-        sort_by={"code": "code", "sex": "sex", "sessions": "session_count", "latest": "latest"},
+        sort_by={
+            **{each: each for each in ("code", "sex", "standing", "latest")},
+            **{"site": "site__name", "group": "group__name", "sessions": "session_count"},
+        },
         default_sort="code",
     )
-    return render(request, "studies/subject_list.html", {"access": access, "listing": listing})
-
-
-@require_safe
-def subject_page(request: SignedInRequest, pk: int) -> HttpResponse:
-    subject, access = fetch(request.user, Subject, pk)
-    listing = list_sessions(request, subject.sessions.all())
-    context = {"access": access, "subject": subject, "listing": listing}
-    return render(request, "studies/subject.html", context)
+    context = {"access": access, "listing": listing, "filters": filters}
+    return render(request, "studies/subject_list.html", context)
 
 
 def subject_create(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk, Permission.COLLECT)
     return form_page(
         request,
-        SubjectForm(posted(request)),
+        SubjectForm(posted(request), instance=Subject(study=study)),
         Subject(study=study).store,
         then=Subject.get_absolute_url,
         saved="The subject was added.",

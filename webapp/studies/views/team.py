@@ -1,6 +1,5 @@
 from functools import partial
 
-from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -9,6 +8,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from webapp.accounts.models import SignedInRequest
+from webapp.accounts.services import whole_link
 from webapp.audit.actor import because
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
@@ -69,9 +69,8 @@ def member_link(request: SignedInRequest, pk: int) -> HttpResponse:
 def _show_link(
     request: SignedInRequest, access: Access, membership: Membership, path: str
 ) -> HttpResponse:
-    origin = settings.PUBLIC_ORIGIN
-    link = origin + path if origin else request.build_absolute_uri(path)
-    context = {"access": access, "membership": membership, "link": link}
+    link = whole_link(request, path)
+    context = {"access": access, "person": membership.user, "link": link}
     return render(request, "studies/member_link.html", context)
 
 

@@ -1,5 +1,8 @@
+"""A study, its team, and the base of every row in it."""
+
 from datetime import date
 from functools import cache, reduce
+from itertools import pairwise
 from typing import ClassVar, cast
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -13,7 +16,6 @@ from django.utils import timezone
 from webapp.accounts.models import User
 from webapp.audit.audited import Audited
 from webapp.common import formatting
-from webapp.studies.protocols import PROTOCOLS, Protocol, protocol_choices
 
 NO_IDENTITIES_HERE = "Everyone in the study can read this, so leave out names and birth dates."
 
@@ -35,6 +37,15 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError(f"“{name}” is not a time zone. Use a name such as Europe/Zurich.")
 
 
+def unique_name(kind: str, field: str = "name") -> models.UniqueConstraint:
+    return models.UniqueConstraint(
+        "study",
+        Lower(field),
+        name=f"{kind.replace(' ', '_')}_{field}_unique",
+        violation_error_message=f"Another {kind} in this study already has this {field}.",
+    )
+
+
 class InStudy(Audited):
     """A row that belongs to one study. `study_path` leads there, and is what scopes queries."""
 
@@ -46,6 +57,21 @@ class InStudy(Audited):
     @property
     def owning_study(self) -> "Study":
         return cast(Study, reduce(getattr, filter(None, self.study_path.split("__")), self))
+
+    def require_same_study(self, *names: str) -> None:
+        for name in names:
+            if (row := getattr(self, name, None)) and row.owning_study != self.owning_study:
+                raise ValidationError({name: "Choose one of this study."})
+
+    def require_past(self, *names: str) -> None:
+        """These dates are not in the future, and come in this order."""
+        given = [(name, day) for name in names if isinstance(day := getattr(self, name), date)]
+        for name, day in given:
+            if day > self.owning_study.today():
+                raise ValidationError({name: "That is in the future."})
+        for (_, earlier), (name, later) in pairwise(given):
+            if later < earlier:
+                raise ValidationError({name: f"That is before {formatting.day(earlier)}."})
 
 
 class Study(InStudy):
@@ -64,6 +90,16 @@ class Study(InStudy):
     )
     is_simulated = models.BooleanField(
         "simulated", default=False, help_text="Every page and report then says so."
+    )
+    requires_consent = models.BooleanField(
+        default=False,
+        help_text="Nothing can be collected from a subject until their consent is on record. "
+        "Turn it off only for data that is exempt, such as public recordings.",
+    )
+    requires_totp = models.BooleanField(
+        "requires two-step sign-in",
+        default=False,
+        help_text="The study is closed to each member until they have turned it on.",
     )
 
     class Meta:
@@ -122,97 +158,3 @@ class Membership(InStudy):
 
     def __str__(self) -> str:
         return f"{self.user} in {self.study}"
-
-
-class Subject(InStudy):
-    """Known by a code alone. Who they are is in `Identity`."""
-
-    class Sex(models.TextChoices):
-        FEMALE = "female"
-        MALE = "male"
-        OTHER = "other"
-
-    study_path = "study"
-
-    study = models.ForeignKey(Study, models.PROTECT, related_name="subjects")
-    code = models.CharField(
-        max_length=32,
-        validators=[validate_code],
-        help_text="Such as S-014. Do not build it from initials or a birth date.",
-    )
-    sex = models.CharField(max_length=10, choices=Sex, blank=True)
-    notes = models.TextField(blank=True, max_length=4000, help_text=NO_IDENTITIES_HERE)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                "study",
-                Lower("code"),
-                name="subject_code_unique",
-                violation_error_message="Another subject in this study already has this code.",
-            )
-        ]
-
-    def __str__(self) -> str:
-        return self.code
-
-    def get_absolute_url(self) -> str:
-        return reverse("studies:subject", args=[self.pk])
-
-
-class Identity(InStudy):
-    """One version of who a subject is; the newest is current.
-
-    Earlier values are kept here and not in the audit trail, which monitors read and nobody can
-    erase.
-    """
-
-    study_path = "subject__study"
-    audit_withheld = ("full_name", "birth_date", "record_number", "contact")
-
-    subject = models.ForeignKey(Subject, models.PROTECT, related_name="identities")
-    full_name = models.CharField(max_length=200)
-    birth_date = models.DateField(null=True, blank=True, validators=PLAUSIBLE_DATE)
-    record_number = models.CharField("medical record number", max_length=64, blank=True)
-    contact = models.CharField(max_length=300, blank=True)
-    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    entered_at = models.DateTimeField("entered", default=timezone.now)
-
-    class Meta:
-        verbose_name_plural = "identities"
-
-    def __str__(self) -> str:
-        return f"Identity of {self.subject}"
-
-    def clean(self) -> None:
-        if self.birth_date and self.birth_date > self.owning_study.today():
-            raise ValidationError({"birth_date": "The birth date is in the future."})
-
-
-class Session(InStudy):
-    """One visit under a protocol."""
-
-    study_path = "subject__study"
-
-    subject = models.ForeignKey(Subject, models.PROTECT, related_name="sessions")
-    protocol = models.CharField(max_length=32, choices=protocol_choices, default="mwt")
-    date = models.DateField(validators=PLAUSIBLE_DATE)
-    visit = models.CharField(max_length=80, blank=True, help_text="Such as Baseline or Week 4.")
-    notes = models.TextField(blank=True, max_length=4000, help_text=NO_IDENTITIES_HERE)
-    is_cancelled = models.BooleanField(
-        "cancelled", default=False, help_text="It stays on record but is no longer due."
-    )
-
-    def __str__(self) -> str:
-        return f"{self.subject}, {self.title}"
-
-    def get_absolute_url(self) -> str:
-        return reverse(self.protocol_entry.session_url_name, args=[self.pk])
-
-    @property
-    def protocol_entry(self) -> Protocol:
-        return PROTOCOLS[self.protocol]
-
-    @property
-    def title(self) -> str:
-        return f"{self.protocol_entry.short_title} on {formatting.day(self.date)}"

@@ -1,4 +1,4 @@
-"""Just enough of an API client for the demo to upload as any other program would."""
+"""Just enough of an API client for the demo and benchmarks to act as any other program would."""
 
 import json
 import secrets

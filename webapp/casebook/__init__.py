@@ -1,0 +1,1 @@
+"""Medications, adverse events, deviations and data queries."""

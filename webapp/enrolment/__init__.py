@@ -1,0 +1,1 @@
+"""A study's design, and a subject's way through it from screening to the end."""

@@ -1,0 +1,1 @@
+"""A study as tables, EDF+, BIDS or FHIR, de-identified unless asked otherwise."""
