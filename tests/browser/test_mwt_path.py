@@ -42,7 +42,7 @@ def test_real_edf_to_a_scored_and_reported_trial(shared, page, site):
     expect(page.locator("#timeline-chart .scatterlayer")).to_be_visible()
 
     with page.expect_download() as download:
-        click(page, "PDF report")
+        click(page, "Draft PDF")
     pdf = pdf_text(download.value.path().read_bytes())
     assert row in pdf
     assert f"Mean sleep latency {latency_s / 60:.1f} min" in pdf

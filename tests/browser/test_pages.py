@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import WCAG_LOOKS, resume, wcag_violations
 
-NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv|tsv|onnx|json|pros)$|/original/$")
+NOT_PAGES = re.compile(r"^/api/|\.(pdf|csv|tsv|onnx|json|pros)$|/(original|file)/$")
 LOOKS = "[...document.querySelectorAll('main *')].map(e => `${e.tagName}.${e.classList}`)"
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from signal_engine.pros import PROFILES
+from tests.webapp.calls import PASSWORD
 
 MEMBERS = {"coordinator", "scorer", "clinician", "admin", "monitor"}
 WORKING = {"coordinator", "clinician", "admin"}
@@ -14,7 +15,9 @@ SIGNED_IN = MEMBERS | {"outsider"}
 SITE_ADMIN = {"outsider"}
 WATCHING = MEMBERS - {"scorer"}
 DEVICE = {"device"}
+CLINICIAN = {"clinician"}
 
+DAY = "2026-03-02"
 DIARY = {"date": "2026-03-02", "time": "09:00", "within_min": 5, "reporter": "staff"}
 CUFF = {"systolic_mmhg": 120, "diastolic_mmhg": 80}
 PROFILE = {"name": "N", "settings": PROFILES["seizures"].to_dict()}
@@ -50,6 +53,22 @@ def resource(name, writers, row, change, /, **new):
     ]
 
 
+def rows_of(pages, name, writers, parent, /, **data):
+    return [
+        *form(f"{pages}_create", writers, parent, **data),
+        *form(f"{pages}_edit", writers, name, **data),
+        *form(f"{pages}_remove", writers, name, reason="R") * (parent == "study"),
+        *resource(name, writers, name, data, **{parent: f"@{parent}"}, **data),
+    ]
+
+
+def step(name, row, **data):
+    return [
+        *form(f"enrolment:{name}", WORKING, row, **data),
+        Call(f"api:subject-{name}", "post", WORKING, row, data),
+    ]
+
+
 CALLS = [
     *page("home", SIGNED_IN),
     *page("analysis:models", SIGNED_IN),
@@ -71,7 +90,7 @@ CALLS = [
     *page("studies:sessions", MEMBERS, "study"),
     *page("recordings:list", MEMBERS, "study"),
     *form("studies:subject_create", WORKING, "study", code="S-002"),
-    *page("studies:subject", MEMBERS, "subject"),
+    *page("subject", MEMBERS, "subject"),
     *form("studies:subject_edit", WORKING, "subject", code="S-002"),
     *page("studies:identity", SEE_IDENTITIES, "subject"),
     *form("studies:identity_edit", SEE_IDENTITIES, "subject", full_name="N"),
@@ -403,9 +422,76 @@ CALLS = [
     *page("api:live-alert-list", SIGNED_IN),
     *page("api:live-alert-detail", WATCHING, "live_alert"),
     Call("api:live-alert-acknowledge", "post", WORKING, "live_alert"),
+    *form("activity", SIGNED_IN),
+    *form("name_edit", SIGNED_IN, full_name="N"),
+    Call("provider_disconnect", "post", SIGNED_IN),
+    *page("people", SITE_ADMIN),
+    *form("person_edit", SITE_ADMIN, "newcomer", is_active="on"),
+    *form("person_reset", SITE_ADMIN, "newcomer", reason="Forgot"),
+    *page("studies:trail_csv", AUDITORS, "study"),
+    *page("outcomes", WATCHING, "study"),
+    *page("calendar", MEMBERS, "study"),
+    *form("search", MEMBERS, "study", q="S"),
+    *page("enrolment:design", MEMBERS, "study"),
+    *rows_of("enrolment:site", "site", ADMIN, "study", name="N", paper="a4"),
+    *rows_of("enrolment:group", "group", ADMIN, "study", name="N"),
+    *rows_of("enrolment:plannedvisit", "planned-visit", ADMIN, "study", name="N"),
+    *rows_of("enrolment:criterion", "criterion", ADMIN, "study", text="N"),
+    *rows_of(
+        "enrolment:consentversion", "consent-form", ADMIN, "study", name="N", effective_on=DAY
+    ),
+    *rows_of(
+        "enrolment:consent", "consent", WORKING, "subject", form="@consent-form", signed_on=DAY
+    ),
+    *rows_of("casebook:medication", "medication", WORKING, "subject", name="N"),
+    *rows_of("casebook:adverseevent", "adverse-event", WORKING, "subject", term="N", began_on=DAY),
+    *rows_of("casebook:deviation", "deviation", WORKING, "subject", notes="N", happened_on=DAY),
+    *form("enrolment:import", WORKING, "study"),
+    *step("screen", "subject", screened_on=DAY, applying=[]),
+    *step("enrol", "eligible", enrolled_on=DAY, site="@site", group="@group"),
+    *step("complete", "enrolled", ended_on=DAY),
+    *step("withdraw", "subject", ended_on=DAY, end_reason="other", data_use="used", reason="R"),
+    *form("enrolment:reinstate", WORKING, "subject", reason="R"),
+    *form("enrolment:erase", ADMIN, "subject", reason="R"),
+    *page("casebook:list", MEMBERS, "study"),
+    *form("casebook:query_create", AUDITORS, "subject", question="Q"),
+    *page("casebook:query", MEMBERS, "query"),
+    Call("casebook:query", "post", WORKING, "query", {"status": "answered", "text": "A"}),
+    *resource("query", AUDITORS, "query", {}, subject="@subject", question="Q"),
+    Call("api:query-reply", "post", AUDITORS, "query", {"status": "closed"}),
+    *page("reports:list", MEMBERS, "study"),
+    Call("reports:start_for_session", "post", WORKING, "session"),
+    Call("reports:start_for_device", "post", WORKING, "study"),
+    *page("reports:report", MEMBERS, "signed"),
+    Call("reports:pdf", "get", MEMBERS, "signed", extra=("full",)),
+    Call("reports:pdf", "get", SEE_IDENTITIES, "signed", extra=("named",)),
+    *form("reports:interpret", CLINICIAN, "draft", interpretation="I"),
+    *form("reports:sign", CLINICIAN, "draft"),
+    *form("reports:amend", CLINICIAN, "signed", reason="R"),
+    *form("reports:discard", CLINICIAN, "draft", reason="R"),
+    *resource("report", CLINICIAN, "draft", {"interpretation": "I"}),
+    Call("api:report-list", "post", WORKING, data={"study": "@study"}),
+    *page("api:report-content", MEMBERS, "signed"),
+    *page("api:report-pdf", MEMBERS, "signed"),
+    Call(
+        "api:report-sign",
+        "post",
+        CLINICIAN,
+        "draft",
+        {"password": PASSWORD, "meaning": "author", "seen": "@seen"},
+    ),
+    Call("api:report-amend", "post", CLINICIAN, "signed", {"reason": "R"}),
+    *form("exports:list", ADMIN, "study", format="csv"),
+    *page("exports:key", ADMIN, "study"),
+    *page("exports:download", ADMIN, "export"),
+    Call("exports:delete", "post", ADMIN, "export"),
+    *page("api:export-list", SIGNED_IN),
+    *page("api:export-detail", WATCHING, "export"),
+    Call("api:export-list", "post", ADMIN, data={"study": "@study"}),
+    *page("api:export-file", ADMIN, "export"),
 ]
 
-# These need no sign-in; test_accounts.py, test_api.py and test_devices.py cover them.
+# These need no sign-in; test_accounts, test_sign_in, test_api and test_devices cover them.
 OPEN_ROUTES = {
     "health",
     "schema",
@@ -417,4 +503,17 @@ OPEN_ROUTES = {
     "account_inactive",
     "choose_password",
     "set_up",
+    "mfa_authenticate",
+    "openid_connect_login",
+    "openid_connect_callback",
+    "socialaccount_login_cancelled",
+}
+# These are django-allauth's, and touch only the caller's own account.
+OWN_ROUTES = {
+    "account_reauthenticate",
+    "mfa_index",
+    "mfa_reauthenticate",
+    "mfa_activate_totp",
+    "mfa_deactivate_totp",
+    "mfa_view_recovery_codes",
 }

@@ -14,7 +14,9 @@ from webapp.studies.models import Subject
 
 def test_every_model_is_audited():
     ours = [model for model in apps.get_models() if model.__module__.startswith("webapp.")]
-    assert [model for model in ours if not issubclass(model, Audited)] == [AuditEntry]
+    exempt = {model.__name__ for model in ours if not issubclass(model, Audited)}
+    # Working data that other rows' entries stand for, and the key that must stay out of the trail.
+    assert exempt == {"AuditEntry", "Chunk", "Following", "Outcome", "Pseudonym"}
 
 
 def test_entry_has_who_and_the_old_and_new_value(lab, coordinator):
@@ -106,3 +108,35 @@ def test_chain_shows_tampering_behind_the_triggers(lab, is_removed):
     tampered.delete() if is_removed else tampered.update(actor_name="someone-else")
 
     assert first_broken_entry() == (following if is_removed else victim)
+
+
+def test_the_page_and_its_download_filter_by_who_what_and_when(lab, coordinator, admin):
+    url = f"/api/v1/subjects/{lab.subject.pk}/"
+    reason = {"X-Audit-Reason": "Form%20re-read"}
+    coordinator.patch(url, {"sex": "male"}, content_type="application/json", headers=reason)
+    page, today = f"/studies/{lab.study.pk}/audit/", lab.study.today()
+
+    def listed(**filters):
+        return [each.reason for each in admin.get(page, filters).context["listing"].page]
+
+    assert (
+        listed(who="Coordinator")
+        == listed(action="changed", kind="studies.subject")
+        == ["Form re-read"]
+    )
+    assert len(listed(since=today, until=today)) == len(listed()) > 5
+    assert listed(until="2020-01-01") == listed(since="nonsense") == []
+    _, row = admin.get(f"{page[:-1]}.csv?who=coordinator").text.splitlines()
+    assert AuditEntry.objects.get(reason="Form re-read").hash in row
+    assert AuditEntry.objects.latest("pk").action == "downloaded"
+
+
+def test_an_entry_cannot_be_replaced_either(lab):
+    statement = "REPLACE INTO audit_auditentry SELECT * FROM audit_auditentry"
+    if connection.vendor == "postgresql":
+        statement = (
+            "INSERT INTO audit_auditentry SELECT * FROM audit_auditentry ON CONFLICT (id) DO "
+            "UPDATE SET reason = ''"
+        )
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        connection.cursor().execute(statement)

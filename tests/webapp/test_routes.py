@@ -15,9 +15,10 @@ from tests.pressures import deflation, deflations_file
 from tests.recordings import scoring_file, trial_file
 from tests.streams import simulated
 from tests.webapp.learning_steps import kept_model
-from tests.webapp.pressure_steps import visit
+from tests.webapp.pressure_steps import cuff, visit
+from tests.webapp.report_steps import content, drafted, signed
 from tests.webapp.reviewing import event, part, start, submit
-from tests.webapp.route_table import CALLS, DIARY, OPEN_ROUTES, PROFILE, SIGNED_IN
+from tests.webapp.route_table import CALLS, DIARY, OPEN_ROUTES, OWN_ROUTES, PROFILE, SIGNED_IN
 from tests.webapp.streaming import Sender, paired
 from webapp.accounts.services import token_issue
 from webapp.analysis.model_registry import model_activate
@@ -27,10 +28,14 @@ from webapp.audit.models import AuditEntry
 from webapp.blood_pressure.calibrating import calibration_fit
 from webapp.blood_pressure.importing import import_save
 from webapp.blood_pressure.models import Deflation, Symptom
+from webapp.casebook.models import AdverseEvent, Deviation, Medication, Query
 from webapp.devices.files import file_offer
+from webapp.enrolment.models import Consent, ConsentVersion, Criterion, PlannedVisit
+from webapp.exports.services import export_start
 from webapp.imports.models import Upload
 from webapp.imports.profiles import profile_keep
 from webapp.imports.uploads import upload_begin
+from webapp.jobs.execution import execute
 from webapp.jobs.services import job_cancel
 from webapp.learning import trainings
 from webapp.live.alerts import Finding, alert_raise
@@ -39,7 +44,8 @@ from webapp.pros.models import StudyProfile
 from webapp.pros.trainings import training_start
 from webapp.pros.trials import trial_start
 from webapp.seizures.models import DiaryEntry
-from webapp.studies.models import Session
+from webapp.studies.access import access_to
+from webapp.studies.models import Group, Session, Site, Subject
 from webapp.studies.services import identity_enter
 from webapp.viewer.models import Montage
 
@@ -56,7 +62,7 @@ def routes(patterns, prefix=""):
 def test_no_route_or_api_method_is_missing_from_the_table():
     known = {(call.name, call.method) for call in CALLS}
     for name, view in routes(get_resolver().url_patterns):
-        if name not in OPEN_ROUTES:
+        if name not in OPEN_ROUTES | OWN_ROUTES:
             assert name in {call.name for call in CALLS}
             for method in set(getattr(view, "actions", {})) - {"head"}:
                 assert method == "put" or (name, method) in known
@@ -124,6 +130,40 @@ def live_rows(lab):
     }
 
 
+def test_the_pages_of_ones_own_account_need_a_sign_in(client):
+    for name in OWN_ROUTES:
+        assert client.get(reverse(name)).url.startswith(reverse("account_login")), name
+
+
+def study_rows(lab):
+    study, subject, day = lab.study, lab.subject, lab.session.date
+    form = ConsentVersion(study=study).store(name="1", effective_on=day)
+    first, second = visit(lab, "pressure"), visit(lab, "pressure")
+    for session in (first, second):
+        cuff(session, 0, 120, 80)
+    report, draft = signed(lab, first), drafted(lab, second)
+    export = export_start(access_to(lab.users["admin"], study), format="fhir")
+    execute(export.job_id)
+    return {
+        "site": Site(study=study).store(name="S"),
+        "group": Group(study=study).store(name="G"),
+        "planned-visit": PlannedVisit(study=study).store(name="V"),
+        "criterion": Criterion(study=study).store(text="C"),
+        "consent-form": form,
+        "consent": Consent(subject=subject).store(form=form, signed_on=day, void_reason="R"),
+        "eligible": Subject(study=study).store(code="E1", standing="eligible"),
+        "enrolled": Subject(study=study).store(code="E2", standing="enrolled"),
+        "medication": Medication(subject=subject).store(name="M"),
+        "adverse-event": AdverseEvent(subject=subject).store(term="T", began_on=day),
+        "deviation": Deviation(subject=subject).store(notes="N", happened_on=day),
+        "query": Query(subject=subject, raised_by=lab.users["monitor"]).store(question="Q"),
+        "signed": report,
+        "draft": draft,
+        "seen": SimpleNamespace(pk=content(lab, draft)["digest"]),
+        "export": export,
+    }
+
+
 @pytest.fixture
 def rows(lab, edf, monitored):
     recording = lab.scored(edf)
@@ -155,6 +195,7 @@ def rows(lab, edf, monitored):
     row = {"channel": "EEG O1-M2", "reference": None, "is_against_average": False, "role": None}
     row |= {"high_pass_hz": None, "low_pass_hz": None, "per_mm": None}
     return {
+        **study_rows(lab),
         **for_seizures,
         **for_pressure,
         **live_rows(lab),
@@ -216,6 +257,10 @@ def refusal_for(who, call):
         return 401
     if call.name == "token_revoke":
         return 404
+    if (who, call.row) == ("scorer", "export"):  # they are blinded to a recording in it
+        return 404
+    if call.allowed == {"outsider"}:
+        return 403
     if who == "outsider":
         return 404 if call.row else 400  # a parent named in the body "does not exist"
     return 403

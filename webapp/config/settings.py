@@ -158,6 +158,7 @@ MFA_RECOVERY_CODES_SHOW_ONCE = True
 MFA_TOTP_ISSUER = "Auricle"
 MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute off
 OIDC = environment.oidc()
+SOCIALACCOUNT_REAUTHENTICATION_REQUIRED = True
 SOCIALACCOUNT_ADAPTER = "webapp.accounts.adapter.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS = {
     "openid_connect": {"OAUTH_PKCE_ENABLED": True, "APPS": [OIDC] * bool(OIDC)}

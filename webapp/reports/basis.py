@@ -62,12 +62,12 @@ def basis_of(report: Report) -> Basis:
 
 
 def changes(signed: Mapping[str, Any], now: Basis) -> list[str]:
-    found = [f"{name} no longer counts." for key, (name, _) in signed.items() if key not in now]
+    found = [f"{name}: no longer counts." for key, (name, _) in signed.items() if key not in now]
     for key, (name, digests) in now.items():
         if key not in signed:
-            found.append(f"{name} is new.")
+            found.append(f"{name}: new.")
         elif any(digests.get(field, old) != old for field, old in signed[key][1].items()):
-            found.append(f"{name} was changed.")
+            found.append(f"{name}: changed.")
     return found
 
 

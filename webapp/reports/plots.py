@@ -28,7 +28,7 @@ _MARKS = {
     "bar": "m-6-4h12v8h-12z",
     "rule": "m-0.6-5h1.2v10h-1.2z",
 }
-_RIGHT, _TOP, _LEGEND_HEIGHT = 12, 8, 20
+_TOP, _LEGEND_HEIGHT = 8, 20
 
 Point = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
@@ -57,6 +57,7 @@ class Plot:
     height: float = 170
     width: float = WIDTH
     left: float = 54
+    right: float = 12
     x_ticks: Ticks | None = None
     y_ticks: Ticks | None = None
     _marks: list[str] = field(default_factory=list)
@@ -89,12 +90,13 @@ class Plot:
         self._fill(f"M{left:.1f} {low:.1f}h{length:.1f}V{high:.1f}h-{length:.1f}z", colour)
 
     def level(self, y: float, label: str) -> None:
+        """Its label needs room on the `right`."""
         self.line([(self.x[0], y), (self.x[1], y)], "line-strong", 1, "4 3")
         right, top = self._place(self.x[1], y)
-        self._marks.append(_label(right - 2, top - 3, label, "end"))
+        self._marks.append(_label(right + 4, top + 3.5, label, "start"))
 
     def drawn(self) -> str:
-        bottom, right = _TOP + self.height, self.width - _RIGHT
+        bottom, right = _TOP + self.height, self.width - self.right
         grid, labels = [], []
         for value, words in round_ticks(*self.x) if self.x_ticks is None else self.x_ticks:
             x, _ = self._place(value, 0)
@@ -118,7 +120,9 @@ class Plot:
             min(max((value - low) / (high - low), 0), 1)
             for value, (low, high) in ((x, self.x), (y, self.y))
         )
-        return self.left + across * (self.width - self.left - _RIGHT), _TOP + (1 - up) * self.height
+        return self.left + across * (self.width - self.left - self.right), _TOP + (
+            1 - up
+        ) * self.height
 
     def _at(self, x: float, y: float) -> str:
         return "{:.1f} {:.1f}".format(*self._place(x, y))

@@ -69,10 +69,13 @@ def fit_for_edf(channel: Channel) -> Channel:
     length_s = ceil(max((channel.span_of(each).end_s for each in channel.segments), default=1))
     samples = np.empty(length_s * rate_hz, np.float32)
     for block in blocks(length_s, margin_s=2):
-        # By way of a finer grid, so that the straight lines between its points dull nothing.
-        values, is_known = read_evenly(channel, block.window, _FINER * rate_hz)
-        own = np.where(is_known, values, np.nan)[::_FINER][block.inside(rate_hz)]
-        samples[block.seconds.start * rate_hz :][: len(own)] = own
+        # By way of a finer grid that starts on a sample, so that nothing is dulled or shifted.
+        onset_s = floor(block.window.onset_s * channel.rate_hz) / channel.rate_hz
+        window, fine_hz = Span(onset_s, block.window.duration_s), _FINER * channel.rate_hz
+        values, is_known = read_evenly(channel, window, fine_hz)
+        own = slice(block.seconds.start * rate_hz, block.seconds.stop * rate_hz)
+        places = (np.arange(own.start, own.stop) / rate_hz - onset_s) * fine_hz
+        samples[own] = np.interp(places, np.arange(len(values)), np.where(is_known, values, np.nan))
     return replace(
         channel, rate_hz=rate_hz, samples=samples, segments=(Segment(0, 0, len(samples)),)
     )

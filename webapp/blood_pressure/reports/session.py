@@ -205,6 +205,7 @@ def _trend(result: SessionResult) -> Block | None:
         150,
         x_ticks=ticks,
     )
+    plot.right += 80 * bool(chart["limits"])
     for night in chart["asleep"]:
         plot.band((at_min(night[0]), at_min(night[1])), "surface-muted")
     for limit, words in chart["limits"]:

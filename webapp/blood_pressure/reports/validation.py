@@ -115,6 +115,7 @@ def _agreement(validation: Validation) -> Block | None:
             f"{chart['name'].capitalize()}: mean of device and cuff (mmHg)",
             "Device minus cuff (mmHg)",
             width=WIDTH / 2,
+            right=36,
         )
         for level in chart["lines"] or ():
             plot.level(level, signed(level))
