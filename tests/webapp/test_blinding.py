@@ -35,7 +35,7 @@ MODELS = {
 }
 _CHANGING = re.compile(
     r'csrfmiddlewaretoken" value="\w+|Made by.*? with Auricle|data-csrf-token="\w+'
-    r'|data-now="[^"]+|id="wall-clock">[\d:]+|"now":"[^"]+'
+    r'|data-now="[^"]+|id="wall-clock">[\d:]+|"now":"[^"]+|"left_s": [\d.]+'
 )
 
 

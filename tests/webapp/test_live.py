@@ -271,4 +271,5 @@ def test_the_overview_takes_as_many_queries_for_five_devices_as_for_one(lab, coo
             assert coordinator.get("/api/v1/live/").json()["devices"][-1]["contact"]
         return len(queries)
 
+    count_after("")  # the first request of a sign-in notes its time
     assert count_after("A") == count_after("BCDE")

@@ -43,7 +43,7 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
         assert row in pdf
     for words in (
         "Mean sleep latency 2.0 min",
-        "not reviewed · Not signed",
+        "not reviewed · Draft · Not signed",
         "validated on a related task",
     ):
         assert words in pdf
@@ -157,7 +157,7 @@ def test_users_text_stays_text_in_page_and_pdf(lab, coordinator, edf):
     lab.session.store(notes=text, visit=text)
     lab.study.store(title=text)
 
-    assert report_text(lab, coordinator).count(text) == 4
+    assert report_text(lab, coordinator).count(text) == 5
     trail = reverse("studies:trail", args=[lab.study.pk])
     for url in ("/", lab.session.get_absolute_url(), trail):
         page = lab.client("admin").get(url).text

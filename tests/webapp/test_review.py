@@ -64,7 +64,11 @@ def test_correcting_the_machine_changes_the_figures_and_the_report(lab, recordin
     assert (result["scoring"], result["mean_sleep_latency_s"]) == ("reviewed", 180)
     assert (result["microsleep_count"], result["trials"][0]["final_set"]) == (1, final.pk)
     pdf = pdf_text(coordinator.get(f"/mwt/sessions/{lab.session.pk}/report.pdf").content)
-    for words in ("Reviewed · Not signed", "corrected by scorer", "Mean sleep latency 3.0 min"):
+    for words in (
+        "Reviewed · Draft · Not signed",
+        "corrected by scorer",
+        "Mean sleep latency 3.0 min",
+    ):
         assert words in pdf
     assert "not reviewed" not in pdf
     assert not queue(lab, "scorer")

@@ -25,13 +25,12 @@ def code(secret, step=0):
 
 
 @pytest.fixture
-def turn_on(lab, django_capture_on_commit_callbacks):
+def turn_on(lab):
     def call(username):
         client = lab.client(username)
         client.post(client.get("/accounts/two-step/on/").url, {"password": PASSWORD})
         secret = re.search(r'class="secret">(\w+)', client.get("/accounts/two-step/on/").text)[1]
-        with django_capture_on_commit_callbacks(execute=True):
-            shown = client.post("/accounts/two-step/on/", {"code": code(secret)})
+        shown = client.post("/accounts/two-step/on/", {"code": code(secret)})
         codes = re.search(r'class="secret">([\d ]+)', client.get(shown.url).text)[1].split()
         lab.users[username].refresh_from_db()
         return secret, codes

@@ -88,7 +88,7 @@ def test_monitor_finds_no_identity_on_any_page_they_can_reach(lab, coordinator, 
     waiting, seen = {"/", *(f"/api/v1/{name}/" for name in api_lists)}, set()
     while waiting:
         seen.add(url := waiting.pop())
-        response = monitor.get(url)
+        response = monitor.get(url, follow=True)
         assert response.status_code == 200, url
         assert SECRET_NAME.encode() not in response.content, url
         links = re.findall(rb'href="(/(?!static)[^"?]*)', response.content)

@@ -2,19 +2,20 @@
 
 from typing import Any
 
+from allauth.core import context
 from allauth.mfa import signals
 from allauth.mfa.base.forms import AuthenticateForm
 from allauth.mfa.models import Authenticator
 from django.contrib.auth import update_session_auth_hash
 from django.core.exceptions import ValidationError
+from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
-from django.http import HttpRequest
 
 from webapp.accounts.models import User
 from webapp.accounts.services import tokens_end
 from webapp.audit.actor import because
 from webapp.audit.models import Action
-from webapp.audit.trail import record, write_transaction
+from webapp.audit.trail import record
 
 
 def require_code(user: User, code: str) -> None:
@@ -27,19 +28,22 @@ def require_code(user: User, code: str) -> None:
         raise ValidationError(form.errors["code"][0])
 
 
-@write_transaction()
 def totp_remove(user: User) -> None:
     Authenticator.objects.filter(user=user).delete()
-    user.store(has_totp=False)
+    user.refresh_from_db()
 
 
-@receiver([signals.authenticator_added, signals.authenticator_removed])
-def _follow(request: HttpRequest, user: User, **_: Any) -> None:
-    has_totp = Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists()
-    if has_totp and not user.has_totp:
+@receiver([post_save, post_delete], sender=Authenticator)
+def _follow(instance: Authenticator, signal: object, **_: Any) -> None:
+    user, has_totp = instance.user, signal is post_save
+    if instance.type != Authenticator.Type.TOTP or user.has_totp == has_totp:
+        return
+    if has_totp:
         with because("Two-step sign-in was turned on."):
             tokens_end(user)
-    update_session_auth_hash(request, user.store(has_totp=has_totp))
+    user.store(has_totp=has_totp)
+    if (request := context.request) and request.user == user:
+        update_session_auth_hash(request, user)
 
 
 @receiver(signals.authentication_failed)

@@ -17,7 +17,6 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import exception_handler
 
 from signal_engine.core.errors import InputError
 
@@ -54,6 +53,8 @@ class DiskFullError(exceptions.APIException):
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Answer a service's refusal with 400, in the shape that serializers use."""
+    from rest_framework.views import exception_handler  # which imports this module
+
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         error = DiskFullError()
     if isinstance(error, InputError):
