@@ -11,6 +11,7 @@ import sys
 import time
 import uuid
 from contextlib import closing, contextmanager, suppress
+from http.cookiejar import CookieJar
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
@@ -78,7 +79,7 @@ class Site:
     def __init__(self, folder, command="serve", **settings):
         self.home, self.log = folder / "home", folder / "site.log"
         self.command, self.settings = command, settings
-        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+        self.cookies = CookieJar()
 
     def __enter__(self):
         return self.start()
@@ -115,6 +116,8 @@ class Site:
                     each.kill()
         self.process.wait(PATIENCE_S)
 
+    close = kill
+
     @property
     def output(self):
         return self.log.read_text()
@@ -134,7 +137,7 @@ class Site:
         (child,) = [
             each
             for each in psutil.Process(self.process.pid).children()
-            if command in each.cmdline() and ("--live" in each.cmdline()) == (command == "--live")
+            if command in each.cmdline()
         ]
         return child
 
@@ -144,7 +147,8 @@ class Site:
         return ApiClient(self.url, issued["token"])
 
     def open(self, path, body=None, content_type="application/x-www-form-urlencoded"):
-        return self._opener.open(Request(self.url + path, body, {"Content-Type": content_type}))
+        opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self.cookies))
+        return opener.open(Request(self.url + path, body, {"Content-Type": content_type}))
 
     def set_up(self, username="lead", password=PASSWORD):
         """Use the printed link as a browser would, and return an API client for that account."""
@@ -158,16 +162,16 @@ class Site:
 
 
 @contextmanager
-def fresh_site(folder, template=None):
+def fresh_site(folder, template=None, **own):
     """`auricle serve`, freshly installed.
 
     Migrating takes long, so the first site leaves its empty SQLite database at `template`.
     """
     with database_settings() as settings:
-        site = Site(folder, **settings, **broker_settings())
+        site = Site(folder, **settings, **broker_settings(), **own)
         database, is_shared = site.home / "auricle.sqlite3", template and not settings
         if is_shared and template.exists():
-            site.home.mkdir(mode=0o700)
+            site.home.mkdir(mode=0o700, exist_ok=True)
             shutil.copy(template, database)
         running = site.start()
         try:

@@ -40,8 +40,11 @@ def _read(path: Path) -> tuple[list[list[str]], list[str]]:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             first, *others = (each for each in book.worksheets if each.sheet_state == "visible")
             first.reset_dimensions()  # some programs state them wrongly
-            found = islice(first.iter_rows(values_only=True), _MOST_ROWS + 1)
-            rows = [[_text(cell) for cell in row[:_MOST_COLUMNS]] for row in found]
+            found = islice(first.iter_rows(), _MOST_ROWS + 1)
+            rows = [
+                [_text(cell.value, cell.number_format or "") for cell in row[:_MOST_COLUMNS]]
+                for row in found
+            ]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in ways without number
@@ -51,7 +54,9 @@ def _read(path: Path) -> tuple[list[list[str]], list[str]]:
     return rows, [f"Only the first sheet, “{first.title}”, was read."] * bool(others)
 
 
-def _text(cell: object) -> str:
+def _text(cell: object, number_format: str) -> str:
+    if isinstance(cell, int) and set(number_format) == {"0"}:  # as in a code shown as 007
+        return str(cell).zfill(len(number_format))
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()
     if isinstance(cell, float) and cell.is_integer():

@@ -8,10 +8,7 @@ import random
 import signal
 import subprocess
 import time
-from contextlib import ExitStack, closing
 from datetime import UTC, datetime, timedelta
-
-import pytest
 
 from device_bridge import read_recording
 from device_bridge.relay.backlog import backlog_of
@@ -66,12 +63,6 @@ def paired_spool(api, network, folder, session, name):
 
 def chunks_made(spool):
     return Spool(spool).one("SELECT total(chunk_count) FROM takes")[0]
-
-
-@pytest.fixture
-def kept():
-    with ExitStack() as stack:
-        yield lambda each: stack.enter_context(closing(each))
 
 
 def test_every_recording_arrives_sample_for_sample(site, tmp_path, kept):

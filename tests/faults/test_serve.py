@@ -8,31 +8,13 @@ from urllib.error import HTTPError
 import psutil
 import pytest
 
-from tests.site import auricle, fresh_site, new_session, wait_for
+from tests.faults.steps import assert_each_run_ended_once, reasons, run_job, start_scoring
+from tests.site import auricle, fresh_site, wait_for
 
 
 def living(processes):
     return [
         each for each in processes if each.is_running() and each.status() != psutil.STATUS_ZOMBIE
-    ]
-
-
-def start_scoring(api, edf):
-    recording = api.upload(new_session(api), edf)["id"]
-    api.send("POST", f"recordings/{recording}/confirm/")
-    wait_for(lambda: run_job(api)["progress"] > 0, "the run to be under way")
-
-
-def run_job(api):
-    (run,) = api.rows("runs/")
-    return run["job"]
-
-
-def reasons(api):
-    return [
-        entry["reason"]
-        for entry in api.rows("audit-entries/?object_type=jobs.job")
-        if entry["reason"]
     ]
 
 
@@ -46,6 +28,13 @@ def one_site(tmp_path_factory):
 def test_fresh_install_is_safe_by_default(one_site):
     assert one_site.url.startswith("http://127.0.0.1:")
     assert json.load(one_site.open("/healthz")) == {"status": "ok"}
+    assert json.load(one_site.open("/readyz")) == dict.fromkeys(
+        ("database", "broker", "storage"), "ok"
+    )
+    assert (
+        b'auricle_request_seconds_count{app="site",status="200"}'
+        in one_site.open("/metrics").read()
+    )
     assert one_site.open("/static/css/base.css").status == 200
     with pytest.raises(HTTPError) as missing:
         one_site.open("/no-such-page/")
@@ -84,15 +73,44 @@ def test_ctrl_c_during_a_run_stops_everything_and_the_next_start_finishes_it(sit
     assert reasons(api) == ["The worker was stopped."]
 
 
-def test_killed_worker_is_replaced_and_its_run_ends_once(site, long_edf):
-    api = site.set_up()
-    start_scoring(api, long_edf)
+def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(
+    tmp_path, empty_database, long_edf
+):
+    with fresh_site(tmp_path, empty_database, AURICLE_WORKER_LOST_S="6") as site:
+        api = site.set_up()
+        start_scoring(api, long_edf)
 
-    site.child("worker").kill()
+        for count in range(3):
+            wait_for(
+                lambda n=count: (len(reasons(api)), run_job(api)["status"]) == (n, "running"),
+                "a try",
+            )
+            site.child("batch").kill()
 
-    wait_for(lambda: run_job(api)["status"] == "done", "the run to finish")
-    assert reasons(api) == ["Its worker stopped answering."]
-    assert len(api.rows("audit-entries/?object_type=analysis.annotationset")) == 1
+        wait_for(lambda: run_job(api)["status"] == "failed", "it to be given up")
+        assert "3 times" in run_job(api)["error"]
+        api.send("POST", f"jobs/{run_job(api)['id']}/retry/")
+        assert_each_run_ended_once(api)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("AURICLE_DATABASE_URL", "postgresql://u:hunter2@127.0.0.1:{port}/d"),
+        ("AURICLE_BROKER_URL", "amqp://u:hunter2@127.0.0.1:{port}"),
+        ("AURICLE_STORAGE_URL", "s3://u:hunter2@b?endpoint=http://127.0.0.1:{port}"),
+        ("AURICLE_STORAGE_URL", "ftp://u:hunter2@b"),
+    ],
+)
+def test_a_wrong_setting_is_named_and_its_password_is_not(tmp_path, name, value):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        refused = auricle(
+            "worker", home=tmp_path, **{name: value.format(port=deaf.getsockname()[1])}
+        )
+    assert (refused.returncode, name in refused.stderr) == (2, True)
+    assert "hunter2" not in refused.stderr
+    assert "Traceback" not in refused.stderr
 
 
 def test_taken_port_is_a_plain_refusal(tmp_path):

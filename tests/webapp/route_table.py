@@ -494,6 +494,8 @@ CALLS = [
 # These need no sign-in; test_accounts, test_sign_in, test_api and test_devices cover them.
 OPEN_ROUTES = {
     "health",
+    "readiness",
+    "metrics",
     "schema",
     "api_docs",
     "api:token",

@@ -264,3 +264,22 @@ def test_search_finds_names_only_for_those_who_may_see_them_and_notes_it(lab, co
     assert AuditEntry.objects.filter(action="viewed").count() == 1
     found = coordinator.post(url, {"q": "modaf"}).text
     assert ("Medication of S-001" in found, "THEIRS" in found) == (True, False)
+
+
+def test_the_gate_is_not_passed_by_editing_or_by_an_earlier_time(lab, form, coordinator):
+    day = f"/api/v1/mwt/sessions/{lab.session.pk}/day/"
+    assert patch(coordinator, day, device_ahead_s=5).status_code == 200
+    assert "no consent" in patch(coordinator, day, epworth_total=9).text
+    consent(lab.subject, form)
+    cuff(seated := visit(lab, "pressure"), 0, 120, 80)
+
+    for change in (
+        lambda: cuff(seated, -1440, 120, 80),
+        lambda: seated.store(date=DAY - timedelta(1)),
+    ):
+        with pytest.raises(ValidationError, match="which is after 1 Mar"):
+            change()
+    later = Session(subject=lab.subject).store(date=DAY + timedelta(7))
+    withdraw(lab.subject, "used")
+    with pytest.raises(ValidationError, match="withdrew"):
+        later.store(is_cancelled=False)

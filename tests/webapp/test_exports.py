@@ -303,3 +303,13 @@ def test_identities_need_their_permission_to_export_and_to_download(lab, admin):
         post(admin, "/api/v1/exports/", study=lab.study.pk, is_identified=True).status_code == 403
     )
     assert admin.get(f"/exports/{Export.objects.get().pk}/file/").status_code == 403
+
+
+def test_a_cancelled_session_is_exported_if_it_holds_data(lab):
+    cuff(held := visit(lab, "pressure"), 0, 120, 80)
+    for session in (held, lab.session):
+        session.store(is_cancelled=True)
+
+    found = tables(lab)
+
+    assert ([x["cancelled"] for x in found["sessions"]], len(found["pressures"])) == (["1"], 1)

@@ -141,7 +141,7 @@ def test_job_of_a_dead_worker_is_requeued_but_not_for_ever(job):
         statuses.append(Job.objects.get().status)
 
     assert statuses == ["queued", "queued", "failed"]
-    assert "worker died 3 times" in Job.objects.get().error
+    assert "died or lost the database 3 times" in Job.objects.get().error
 
 
 def test_sweep_leaves_a_live_job_alone(job):
@@ -155,7 +155,7 @@ def test_wake_up_that_the_broker_refused_is_sent_again(
 ):
     sent = []
 
-    def send_task(_name, args):
+    def send_task(_name, args, queue):
         sent.append(args)
         if len(sent) == 1:
             raise ConnectionError

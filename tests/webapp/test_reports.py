@@ -16,7 +16,7 @@ from tests.webapp.report_steps import content, drafted, signed, try_sign
 from tests.webapp.reviewing import event, start, submit
 from webapp.audit.models import AuditEntry
 from webapp.blood_pressure.services import rules_save
-from webapp.casebook.models import Deviation, Medication
+from webapp.casebook.models import AdverseEvent, Deviation, Medication
 from webapp.recordings.originals import original_path
 from webapp.recordings.services import recording_move, recording_set_aside
 from webapp.reports.models import Report, Signature
@@ -266,3 +266,13 @@ def test_a_blinded_reader_gets_no_report_of_that_session(lab, edf):
     for page in ("reports/?q=tell", "search/?q=tell", "audit/?q=tell", "audit.csv", "outcomes/"):
         assert "tell-tale" not in blinded.get(f"/studies/{lab.study.pk}/{page}").text
     assert "blinded" in post(blinded, "/api/v1/exports/", study=lab.study.pk).text
+
+
+def test_a_dangerous_reading_and_that_days_adverse_event_are_not_played_down(lab, admin):
+    cuff(session := visit(lab, "pressure"), 0, 225, 130)
+    AdverseEvent(subject=lab.subject).store(term="Collapse", began_on=session.date)
+    report = drafted(lab, session)
+
+    assert "Beyond the study's alert limits" in pages(admin, report)[0].extract_text()
+    assert "Collapse" in pdf_text(pdf(admin, report))
+    assert "without delay" in pdf_text(pdf(admin, report, "patient"))

@@ -64,7 +64,7 @@ def test_every_faulty_row_is_named_and_nothing_is_saved(send):
         "Line 2 also has",
         "Use letters",
         "no group “Z”",
-        "not a valid choice",
+        "Write female",
         "is no date",
         "in the future",
     ):
@@ -107,3 +107,18 @@ def test_what_is_unclear_or_forbidden_is_not_guessed(lab, send):
 def test_a_table_of_words_alone(send, table):
     send(table, confirm="yes")
     assert [each[0] for each in imported()] == ["A-1", "A-2"]
+
+
+def test_identities_are_not_stored_wrongly(send):
+    assert "four digits" in send("code,name,dob\nA,N,3/24/61\n")
+    assert "rounded by a spreadsheet" in send("code,name,mrn\nA,N,1.23457E+11\n")
+    book = openpyxl.Workbook()
+    for row in (["code", "name", "surname"], [1, "Zebedee", "Quux"]):
+        book.active.append(row)
+    book.active["A2"].number_format = "000"
+    book.save(file := BytesIO())
+
+    send(file.getvalue(), confirm="yes")
+    send("code,first_name,last_name,name\nB,Ysolde,Ørn,Modafinil\n", confirm="yes")
+
+    assert [(x[0], x[3]) for x in imported()] == [("001", "Zebedee Quux"), ("B", "Ysolde Ørn")]

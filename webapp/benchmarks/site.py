@@ -10,9 +10,9 @@ from signal_engine.core.errors import InputError
 
 
 @contextmanager
-def running_site(command_name: str) -> Iterator[str]:
+def running_site(command_name: str, *options: str) -> Iterator[str]:
     """Gives its address. The command is `web`, or `serve` for the workers too."""
-    command = [sys.executable, "-m", "webapp.cli", command_name, "--port", "0"]
+    command = [sys.executable, "-m", "webapp.cli", command_name, "--port", "0", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:  # noqa: S603
         try:
             found = (re.search(r"running at (\S+)/", line) for line in server.stdout or ())

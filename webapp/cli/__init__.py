@@ -17,7 +17,7 @@ _MODULE_BY_COMMAND = {
     **dict.fromkeys(("serve", "demo", "web", "worker"), "serve"),
     **{name: name for name in ("inspect", "analyze", "compress", "recover")},
     **{name: name for name in ("simulate", "bridge", "train", "evaluate", "benchmark")},
-    **dict.fromkeys(("verify", "password-link"), "maintenance"),
+    **dict.fromkeys(("check", "verify", "backup", "restore", "password-link"), "maintenance"),
 }
 
 

@@ -4,17 +4,20 @@ import argparse
 import errno
 import os
 import socket
+import sys
+import time
 from collections.abc import Callable
 
 from signal_engine.core.errors import InputError
 from webapp.cli import processes
 from webapp.cli.output import Commands
-from webapp.cli.site import load_and_migrate, load_site
-from webapp.cli.supervisor import Supervisor, exit_with_supervisor
+from webapp.cli.site import check_settings, load_and_migrate, load_site
+from webapp.cli.supervisor import Supervisor, exit_with_supervisor, keep_live_worker
 from webapp.config.home import Home, use_own_home
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8000
+QUEUES = ("live", "batch", "training")
 
 
 def add_commands(commands: Commands) -> None:
@@ -34,7 +37,9 @@ def add_commands(commands: Commands) -> None:
     serve.add_argument(
         "--workers", type=_within(0, 64), default=1, metavar="N", help="jobs at once (default: 1)"
     )
-    worker.add_argument("--live", action="store_true", help="follow live streams, in place of jobs")
+    worker.add_argument(
+        "--queue", action="append", choices=QUEUES, help="may be repeated (default: all three)"
+    )
     for parser in (web, worker):
         parser.add_argument("--supervised", action="store_true", help=argparse.SUPPRESS)
     web.add_argument("--socket", type=int, help=argparse.SUPPRESS)
@@ -98,17 +103,43 @@ def _web(options: argparse.Namespace) -> int:
 
 
 def _worker(options: argparse.Namespace) -> int:
+    queues = set(options.queue or QUEUES)
     if options.supervised:
         exit_with_supervisor()
     load_site()
-    return processes.run_live_worker() if options.live else processes.run_worker()
+    if not options.supervised:
+        check_settings()
+        _wait_for_migrations()
+        print(f"Working on: {', '.join(sorted(queues))}. Press Ctrl-C to stop.", flush=True)
+    if queues == {"live"}:
+        return processes.run_live_worker()
+    if "live" in queues:
+        keep_live_worker()
+    return processes.run_worker(sorted(queues - {"live"}))
+
+
+def _wait_for_migrations() -> None:
+    from webapp.operations.schema import is_migrated
+
+    if not is_migrated():
+        print("Waiting for “auricle web” to migrate the database.", flush=True)
+    while not is_migrated():
+        time.sleep(1)
 
 
 def _prepare() -> None:
+    load_site()
+    check_settings()
     load_and_migrate()
-    from webapp.imports.tidying import tidy
+    from django.db import connection
 
+    from webapp.imports.tidying import tidy
+    from webapp.operations.checks import missing_files
+
+    if doubt := missing_files():
+        print(f"Warning: {doubt}", file=sys.stderr, flush=True)
     tidy()
+    connection.close()
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

@@ -1,7 +1,7 @@
 """Loads Django for the commands that need the database."""
 
-import fcntl
 import os
+import sys
 import tempfile
 
 from signal_engine.core.errors import InputError
@@ -20,29 +20,24 @@ def load_site() -> None:
 
 def load_and_migrate() -> None:
     load_site()
-    from django.conf import settings
-    from django.core.management import call_command
-    from django.db import OperationalError, connection
+    from django.db import OperationalError, ProgrammingError, connection
 
+    from webapp.operations.checks import check_database
+    from webapp.operations.schema import migrate_site
+
+    check_database()
     try:
-        with (settings.HOME.root / "migrate.lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            _refuse_newer_database()
-            call_command("migrate", verbosity=0, interactive=False)
-            call_command("createcachetable", verbosity=0)
-    except OperationalError as error:
-        raise InputError(f"The database cannot be used: {error}") from error
+        migrate_site()
+    except (OperationalError, ProgrammingError) as error:
+        raise InputError(f"The database cannot be migrated: {error}") from error
     connection.close()
 
 
-def _refuse_newer_database() -> None:
-    from django.conf import settings
-    from django.db import connection
-    from django.db.migrations.loader import MigrationLoader
+def check_settings() -> None:
+    """Refuses what cannot work, and warns of what is probably a mistake."""
+    from webapp.operations.checks import CHECKS, doubts
 
-    loader = MigrationLoader(connection)
-    for app, name in loader.applied_migrations:
-        if app in settings.MIGRATION_MODULES and (app, name) not in loader.disk_migrations:
-            raise InputError(
-                f"The database was written by a newer Auricle ({app}.{name}). Install that release."
-            )
+    for doubt in doubts():
+        print(f"Warning: {doubt}", file=sys.stderr, flush=True)
+    for check in CHECKS.values():
+        check()

@@ -19,11 +19,12 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _READY_WITHIN_S = 120
 _STOP_WITHIN_S = 10
 _RESTART_PAUSE_S = 1
+_BATCH, _LIVE = ["worker", "--queue", "batch"], ["worker", "--queue", "live"]
 
 
 class _Child:
     def __init__(self, arguments: Sequence[str], descriptors: Sequence[int] = ()) -> None:
-        self.name = "live worker" if "--live" in arguments else arguments[0]
+        self.name = "live worker" if "live" in arguments else arguments[0]
         self._arguments, self._descriptors = arguments, descriptors
         self.start()
 
@@ -61,8 +62,9 @@ class Supervisor:
         try:
             descriptor = self._listener.fileno()
             self._children.append(_Child(["web", "--socket", str(descriptor)], [descriptor]))
-            self._children.extend(_Child(["worker"]) for _ in range(self._worker_count))
-            self._children.append(_Child(["worker", "--live"]))
+            for place in range(self._worker_count):  # so that trainings never hold up them all
+                self._children.append(_Child(_BATCH + ["--queue", "training"] * (place == 0)))
+            self._children.append(_Child(_LIVE))
             self._wait_until_ready()
         except BaseException:
             self._stop()
@@ -79,13 +81,7 @@ class Supervisor:
 
     def watch(self) -> None:
         """Restart whatever dies, until interrupted."""
-        while True:
-            time.sleep(_RESTART_PAUSE_S)
-            for child in self._children:
-                if (status := child.process.poll()) is not None:
-                    print(f"The {child.name} process ended ({status}); restarting it.", flush=True)
-                    child.reap(deadline=0)
-                    child.start()
+        _keep_running(self._children)
 
     def _wait_until_ready(self) -> None:
         deadline = time.monotonic() + _READY_WITHIN_S
@@ -116,6 +112,22 @@ class Supervisor:
         deadline = time.monotonic() + _STOP_WITHIN_S
         for child in self._children:
             child.reap(deadline)
+
+
+def _keep_running(children: Sequence[_Child]) -> None:
+    while True:
+        time.sleep(_RESTART_PAUSE_S)
+        for child in children:
+            if (status := child.process.poll()) is not None:
+                with suppress(OSError):  # the log's disk may be full
+                    print(f"The {child.name} process ended ({status}); restarting it.", flush=True)
+                child.reap(deadline=0)
+                child.start()
+
+
+def keep_live_worker() -> None:
+    """In a process of its own, so that no job can hold up an alert. It ends with this one."""
+    threading.Thread(target=_keep_running, args=[[_Child(_LIVE)]], name="live", daemon=True).start()
 
 
 def exit_with_supervisor() -> None:

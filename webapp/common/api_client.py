@@ -12,7 +12,7 @@ from signal_engine.core.errors import InputError
 
 class ApiClient:
     def __init__(self, address: str, token: str) -> None:
-        self.address, self._server, self._token = address, urlsplit(address).netloc, token
+        self.address, self._server, self.token = address, urlsplit(address).netloc, token
 
     def rows(self, path: str) -> list[dict[str, Any]]:
         results: list[dict[str, Any]] = self.send("GET", path)["results"]
@@ -20,7 +20,7 @@ class ApiClient:
 
     def send(self, method: str, path: str, **fields: Any) -> Any:
         body = json.dumps(fields).encode() if fields else b""
-        return self._request(method, path, body, "application/json")
+        return self.request(method, path, body, "application/json")
 
     def ensure(self, path: str, parent: dict[str, int], key: str, fields: dict[str, Any]) -> Any:
         """The row under `parent` that has the same `key`, made if it is not there."""
@@ -37,12 +37,12 @@ class ApiClient:
         head = "".join(f'{part}"{key}"\r\n\r\n{value}\r\n' for key, value in fields.items())
         head += f'{part}"file"; filename="{name}"\r\n\r\n'
         body = head.encode() + content + f"\r\n--{boundary}--\r\n".encode()
-        return self._request("POST", path, body, f"multipart/form-data; boundary={boundary}")
+        return self.request("POST", path, body, f"multipart/form-data; boundary={boundary}")
 
-    def _request(self, method: str, path: str, body: bytes, content_type: str) -> Any:
+    def request(self, method: str, path: str, body: bytes, content_type: str) -> Any:
         connection = HTTPConnection(self._server, timeout=120)
         try:
-            headers = {"Authorization": f"Bearer {self._token}", "Content-Type": content_type}
+            headers = {"Authorization": f"Bearer {self.token}", "Content-Type": content_type}
             connection.request(method, f"/api/v1/{path}", body, headers)
             response = connection.getresponse()
             content = response.read()
@@ -50,4 +50,5 @@ class ApiClient:
             connection.close()
         if response.status >= 400:
             raise InputError(f"{method} {path} gave {response.status}: {content[:300].decode()}")
-        return json.loads(content) if content else None
+        is_json = response.getheader("Content-Type", "").startswith("application/json")
+        return json.loads(content) if is_json else content or None

@@ -9,10 +9,11 @@ from django_htmx.http import HttpResponseClientRefresh
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-# Plotly and Swagger UI write style elements. No script may be inline or come from elsewhere.
+# Plotly adds empty style elements and fills them by script, so the hash of nothing is allowed.
+_STYLES = "style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 CONTENT_SECURITY_POLICY = (
-    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    f"default-src 'self'; {_STYLES}; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
 )
 
 
@@ -28,9 +29,11 @@ def protective_headers(get_response: Handler) -> Handler:
 
 
 def _policy(request: HttpRequest) -> str:
-    """A browser holds a form's redirect to the policy too, and a provider may use several hosts."""
+    if request.path == "/api/docs/":  # Swagger UI's page has inline styles
+        return CONTENT_SECURITY_POLICY.replace(_STYLES, "style-src 'self' 'unsafe-inline'")
     if not (settings.OIDC and request.path.startswith("/accounts/")):
         return CONTENT_SECURITY_POLICY
+    # A browser holds a form's redirect to the policy too, and a provider may use several hosts.
     wider = f"form-action 'self' https: {settings.OIDC['settings']['origin']}"
     return CONTENT_SECURITY_POLICY.replace("form-action 'self'", wider)
 

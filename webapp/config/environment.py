@@ -7,7 +7,17 @@ from urllib.parse import SplitResult, urlsplit
 import dj_database_url
 
 from signal_engine.core.errors import InputError
+from webapp.config.bucket import Bucket, StorageError
 from webapp.config.home import Home
+
+VARIABLES = tuple(
+    f"AURICLE_{name}"
+    for name in (
+        *("HOME", "DATABASE_URL", "BROKER_URL", "STORAGE_URL", "PUBLIC_URL", "SECRET_KEY", "DEBUG"),
+        *("IDLE_MINUTES", "PROXY_COUNT", "METRICS_TOKEN", "LOG_REQUESTS", "WORKER_LOST_S"),
+        *("OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET", "OIDC_NAME"),
+    )
+)
 
 
 def flag(name: str) -> bool:
@@ -54,7 +64,16 @@ def database(home: Home) -> dict[str, Any]:
     if url := os.environ.get("AURICLE_DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://")):
             raise InputError("AURICLE_DATABASE_URL must start with postgresql://.")
-        return dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        try:
+            found: dict[str, Any] = dict(
+                dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+            )
+        except ValueError as error:
+            raise InputError(
+                "AURICLE_DATABASE_URL is no valid URL. Percent-encode its password."
+            ) from error
+        found["OPTIONS"] = {"connect_timeout": 10, **found.get("OPTIONS", {})}
+        return found
     home.database.touch(mode=0o600)
     return {
         "ENGINE": "django.db.backends.sqlite3",
@@ -66,6 +85,17 @@ def database(home: Home) -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         },
     }
+
+
+def bucket() -> Bucket | None:
+    return Bucket(url) if (url := os.environ.get("AURICLE_STORAGE_URL")) else None
+
+
+def secret_key(home: Home, shared: Bucket | None) -> str:
+    try:
+        return os.environ.get("AURICLE_SECRET_KEY") or (shared or home).secret_key()
+    except StorageError as error:
+        raise InputError(f"AURICLE_STORAGE_URL cannot be used: {error.strerror}.") from error
 
 
 def broker(home: Home) -> dict[str, Any]:

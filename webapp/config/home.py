@@ -1,4 +1,4 @@
-"""The data folder, which holds all of an installation's state."""
+"""The data folder, which by default holds all of an installation's state."""
 
 import os
 import secrets
@@ -18,24 +18,32 @@ HOME_FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Home:
+    """With a bucket, the files here are only a cache of those in it."""
+
     root: Path
+    is_cache: bool = False
 
     @classmethod
     def from_environment(cls) -> Self:
         root = os.environ.get("AURICLE_HOME") or platformdirs.user_data_dir("auricle")
-        return cls(Path(root).expanduser().resolve())
+        return cls(Path(root).expanduser().resolve(), bool(os.environ.get("AURICLE_STORAGE_URL")))
 
     @property
     def database(self) -> Path:
         return self.root / "auricle.sqlite3"
 
     @property
+    def files(self) -> Path:
+        """Apart, so that tidying a cache can never touch files that are the only copy."""
+        return self.root / "cache" if self.is_cache else self.root
+
+    @property
     def originals(self) -> Path:
-        return self.root / "originals"
+        return self.files / "originals"
 
     @property
     def stores(self) -> Path:
-        return self.root / "stores"
+        return self.files / "stores"
 
     @property
     def queue(self) -> Path:
@@ -49,7 +57,7 @@ class Home:
     @property
     def uploads(self) -> Path:
         """Files that have arrived in part, or wait for an answer."""
-        return self.root / "uploads"
+        return self.files / "uploads"
 
     @property
     def unready_marker(self) -> Path:
@@ -67,7 +75,7 @@ class Home:
                     f"reads version {HOME_FORMAT_VERSION}. Install a newer Auricle."
                 )
             for folder in (self.originals, self.stores, self.queue, self.incoming, self.uploads):
-                folder.mkdir(mode=0o700, exist_ok=True)
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
                 f"The data folder {self.root} cannot be used: {error.strerror}. "

@@ -19,9 +19,13 @@ FRONTEND_FOLDER = Path(str(files("frontend")))
 FONT_FOLDER = Path(str(files("font_source_sans_pro"))) / "files"
 
 DEBUG = environment.flag("AURICLE_DEBUG")
-SECRET_KEY = os.environ.get("AURICLE_SECRET_KEY") or HOME.secret_key()
+BUCKET = environment.bucket()
+SECRET_KEY = environment.secret_key(HOME, BUCKET)
 DATABASES = {"default": environment.database(HOME)}
 BROKER = environment.broker(HOME)
+WORKER_LOST_S = environment.whole_number("AURICLE_WORKER_LOST_S", 30, range(6, 3601))
+METRICS_TOKEN = os.environ.get("AURICLE_METRICS_TOKEN", "")
+ALLAUTH_TRUSTED_PROXY_COUNT = environment.whole_number("AURICLE_PROXY_COUNT", 0, range(10))
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 PUBLIC_ORIGIN = ""
@@ -30,6 +34,8 @@ if _url := environment.public_url():
     ALLOWED_HOSTS.append(str(_url.hostname))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_ORIGIN]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _url.scheme == "https"
+    if ALLAUTH_TRUSTED_PROXY_COUNT:
+        SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
 
 _DOMAIN_APPS = [
     "accounts",
@@ -78,6 +84,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 ROOT_URLCONF = "webapp.config.urls"
 MIDDLEWARE = [
+    "webapp.operations.metrics.metrics_middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "webapp.common.middleware.protective_headers",
@@ -233,11 +240,19 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "logging.Formatter" if DEBUG else "webapp.config.logs.DiscreetFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "auricle.requests": {
+            "level": "INFO" if environment.flag("AURICLE_LOG_REQUESTS") else "ERROR"
+        },
         # It warns at each connection that a folder has no host name.
         "kombu.connection": {"level": "ERROR"},
     },

@@ -8,7 +8,6 @@ from webapp.accounts import api as accounts
 from webapp.analysis import api as analysis
 from webapp.blood_pressure import api as pressure
 from webapp.casebook import api as casebook
-from webapp.common.views import health
 from webapp.devices import api as devices
 from webapp.devices import bridge_api as bridge
 from webapp.enrolment import api as enrolment
@@ -18,6 +17,7 @@ from webapp.jobs import api as jobs
 from webapp.learning import api as learning
 from webapp.live import api as live
 from webapp.mwt import api as mwt
+from webapp.operations import views as operations
 from webapp.pros import api as pros
 from webapp.reports import api as reports
 from webapp.review import api as review
@@ -98,7 +98,9 @@ api_patterns = [
 ]
 
 urlpatterns = [
-    path("healthz", health, name="health"),
+    path("healthz", operations.health, name="health"),
+    path("readyz", operations.readiness, name="readiness"),
+    path("metrics", operations.metrics, name="metrics"),
     path("api/v1/", include((api_patterns, "api"))),
     path("api/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(), name="api_docs"),
@@ -124,3 +126,4 @@ urlpatterns = [
     path("", include("webapp.devices.urls")),
     path("", include("webapp.live.urls")),
 ]
+handler500 = operations.server_error

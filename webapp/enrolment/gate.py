@@ -1,7 +1,7 @@
 """No collection without consent. Saving any row in `GUARDS` passes through here."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -52,14 +52,18 @@ def _of_session(row: Any) -> None:
     require_consent(row.session.subject, row.session.date)
 
 
+def _local_day(row: Any, moment: datetime) -> date:
+    return moment.astimezone(ZoneInfo(row.owning_study.time_zone)).date()
+
+
 def _of_reading(reading: Any) -> None:
-    if reading.source_id is None:  # an import has passed as a whole
-        _of_session(reading)
+    is_file = reading.source_id is not None
+    for on in {reading.session.date, _local_day(reading, reading.taken_at)}:
+        require_consent(reading.session.subject, on, is_file=is_file)
 
 
 def _of_placement(placement: Any) -> None:
-    zone = ZoneInfo(placement.owning_study.time_zone)
-    for on in (None, placement.began_at.astimezone(zone).date()):
+    for on in (None, _local_day(placement, placement.began_at)):
         require_consent(placement.session.subject, on)
 
 
@@ -70,7 +74,12 @@ def _of_day(mwt_day: Any) -> None:
 
 def _of_booking(session: Session) -> None:
     """A first visit is booked before anyone consents."""
-    if session.subject.standing == Standing.WITHDRAWN:
+    if session.is_cancelled:
+        return
+    if session.pk and (session.recordings.exists() or session.cuff_readings.exists()):
+        if lack := consent_lack(session.subject, min(session.date, session.owning_study.today())):
+            raise ValidationError({"date": f"{lack} This session holds data."})
+    elif session.subject.standing == Standing.WITHDRAWN:
         require_for_file(session)
         if session.date > session.owning_study.today():
             raise ValidationError(f"{session.subject} has withdrawn.")
@@ -91,8 +100,18 @@ GUARDS: dict[str, Callable[[Any], None]] = {
     "devices.Placement": _of_placement,
 }
 
+# What is there can always be corrected, but a change to these is as good as a new row.
+_ALSO_ON_CHANGING = {
+    "studies.Session": ("date", "is_cancelled"),
+    "mwt.MwtDay": ("woke_at", "epworth_total"),
+    "mwt.LoggedTrial": ("lights_out_at",),
+}
+
 
 def guard(instance: Any, **_: Any) -> None:
-    """What is already there can always be corrected."""
-    if instance.pk is None:
-        GUARDS[instance._meta.label](instance)
+    label = instance._meta.label
+    if instance.pk is not None:
+        watched = {name: getattr(instance, name) for name in _ALSO_ON_CHANGING.get(label, ())}
+        if not watched or type(instance).objects.filter(pk=instance.pk, **watched).exists():
+            return
+    GUARDS[label](instance)

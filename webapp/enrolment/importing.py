@@ -18,6 +18,11 @@ from webapp.enrolment.subject_table import IDENTITY_FIELDS, Entry, read_subjects
 from webapp.studies.access import Access, Permission
 from webapp.studies.models import Identity, Subject
 
+_PLAINER = {
+    "sex": "Write female, male or other, or leave it empty.",
+    "full_name": "An identity needs one, of up to 200 characters.",
+}
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -106,4 +111,4 @@ def _faults(row: Subject | Identity, names: Iterable[str]) -> Iterator[str]:
         row.clean()
     except ValidationError as refusal:
         for name, texts in refusal.message_dict.items():
-            yield f"{capfirst(name.replace('_', ' '))}: {texts[0]}"
+            yield f"{capfirst(name.replace('_', ' '))}: {_PLAINER.get(name, texts[0])}"

@@ -1,5 +1,6 @@
 """A table of subjects as people and REDCap write it, as text by field."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,7 +33,7 @@ _NAMES = {
 }
 _REDCAP = ("redcap event name", "event name", "redcap repeat instrument", "repeat instrument")
 _SEXES = {"f": "female", "woman": "female", "m": "male", "man": "male"}
-_UNKNOWN = ("unknown", "n/a", "na", "-")
+_UNKNOWN = ("unknown", "n/a", "na", "-", "prefer not to say", "not reported")
 
 
 @dataclass
@@ -49,6 +50,8 @@ def read_subjects(path: Path, answers: Answers) -> tuple[list[Entry], list[str]]
     columns = {x: at for x, names in _NAMES.items() if (at := table.column(*names)) is not None}
     if "code" not in columns:
         raise InputError("No column holds the subjects' codes. Name it “code” or “record_id”.")
+    if {"first_name", "last_name"} <= columns.keys():
+        columns.pop("full_name", None)
     entries = [_entry(table, row, columns, answers) for row in table.rows()]
     if table.column(*_REDCAP) is not None:
         entries = _by_record(entries)
@@ -65,6 +68,12 @@ def read_subjects(path: Path, answers: Answers) -> tuple[list[Entry], list[str]]
 
 def _entry(table: Table, row: Row, columns: dict[str, int], answers: Answers) -> Entry:
     entry = Entry(row.line, {name: row.cell(at) for name, at in columns.items() if row.cell(at)})
+    if re.fullmatch(r"\d[.,]\d+E\+\d+", entry.values.get("record_number", ""), re.IGNORECASE):
+        entry.errors.append("The record number was rounded by a spreadsheet. Format it as text.")
+    if re.fullmatch(r"\w{1,2}\W+\w{1,9}\W+\d\d", entry.values.get("birth_date", "")):
+        entry.errors.append(
+            f"Birth date: {quoted(entry.values.pop('birth_date'))} needs its year in four digits."
+        )
     if "birth_date" in entry.values:
         try:
             born = table.moment(row, columns["birth_date"])
@@ -103,6 +112,10 @@ def _by_record(entries: list[Entry]) -> list[Entry]:
 
 
 def _join(values: dict[str, str]) -> None:
-    name = " ".join(filter(None, (values.pop(x, "") for x in ("first_name", "last_name"))))
+    """Beside a surname, “name” is a first name; beside both, it is something else's."""
+    first, last, name = (values.pop(x, "") for x in ("first_name", "last_name", "full_name"))
+    if last and not first and last.casefold() not in name.casefold():
+        first = name
+    whole = f"{first} {last}".strip() if (first and last) or not name else name
     contact = ", ".join(filter(None, (values.pop(x, "") for x in ("contact", "email", "phone"))))
-    values |= {"full_name": values.get("full_name") or name, "contact": contact}
+    values |= {"full_name": whole, "contact": contact}

@@ -64,7 +64,8 @@ def write_bids(scope: Scope, path: Path) -> None:
             )
         _tsv(archive, "participants.tsv", ["participant_id", *_PARTICIPANTS], participants)
         _json(archive, "participants.json", _PARTICIPANTS)
-        _json(archive, "events.json", _EVENTS)
+        if any(each.endswith("_events.tsv") for each in archive.namelist()):
+            _json(archive, "events.json", _EVENTS)
         description = {
             "Name": scope.study.title if scope.is_identified else "A de-identified study",
             "BIDSVersion": "1.10.0",

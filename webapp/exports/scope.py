@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from signal_engine.core.results import Progress
 from webapp.analysis.models import AnnotationSet, Event
@@ -114,7 +114,10 @@ class Person:
 
     @cached_property
     def sessions(self) -> list[Session]:
-        return list(self.subject.sessions.filter(is_cancelled=False).order_by("date", "pk"))
+        """A cancelled one only if it holds data."""
+        has_data = Q(recordings__isnull=False) | Q(cuff_readings__isnull=False)
+        kept = self.subject.sessions.filter(Q(is_cancelled=False) | has_data)
+        return list(kept.distinct().order_by("date", "pk"))
 
     @cached_property
     def recordings(self) -> list[Recording]:

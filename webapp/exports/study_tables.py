@@ -60,7 +60,7 @@ TABLES = [
     ),
     Table(
         "sessions",
-        "A session that is not cancelled",
+        "A session. A cancelled one is here only if it holds data",
         lambda p: p.sessions,
         [
             of_session("pk"),
@@ -70,6 +70,7 @@ TABLES = [
                 "De-identified, by its number in the key",
                 lambda p, x: p.scope.called("visit", x.visit),
             ),
+            flag("cancelled", "It counts in no result of the study's", "is_cancelled"),
             *dated("session", "The session", "date"),
             number(
                 "epworth",

@@ -6,8 +6,7 @@ Text is never searched for names: what is not known to be harmless is replaced.
 import re
 
 from signal_engine.core.units import voltage_unit
-from signal_engine.eyes.naming import LABELS as EYE_LABELS
-from signal_engine.eyes.slow import SLOW_MOVEMENT
+from signal_engine.registry import ANALYSES
 from signal_engine.seizures.labels import CANDIDATE, OTHER_LABELS, SEIZURE_LABELS
 from webapp.analysis.annotations import is_harmless
 
@@ -33,7 +32,8 @@ _UNITS = (
     "a.u.",
     "bpm",
 )
-_LABELS = {*SEIZURE_LABELS, *OTHER_LABELS, *EYE_LABELS, SLOW_MOVEMENT, CANDIDATE, "note"}
+_LABELS = {*SEIZURE_LABELS, *OTHER_LABELS, CANDIDATE, "note"}
+_LABELS |= {label for each in ANALYSES.values() for label in each.event_labels}
 
 
 def is_usual_channel(label: str) -> bool:

@@ -29,6 +29,7 @@ from webapp.imports.profiles import profile_for, read_with_profiles
 from webapp.recordings.models import Channel, Recording
 from webapp.recordings.originals import keep_original, original_path
 from webapp.recordings.recovery import preparation_enqueue, recovery_keep
+from webapp.recordings.store_sharing import share_store
 from webapp.recordings.stores import store_folder
 from webapp.studies.models import Session
 
@@ -84,6 +85,7 @@ def read_arrival(
     folder = store_folder(sha256, answers)
     if builds_store and not (content.recovery or folder.is_dir()):
         build_store(content, folder, part_of(progress, 0.3, 1))
+        share_store(folder)
     return partial(_save_recording, arrival, content, answers, swings, sha256)
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from signal_engine.core.recording import Role
 from webapp.accounts.models import User
 from webapp.analysis.models import AnnotationSet
+from webapp.imports import parts
 from webapp.jobs.models import Job
 from webapp.recordings.models import Recording
 from webapp.studies.models import InStudy, Session, Study
@@ -23,7 +24,7 @@ class UploadStatus(models.TextChoices):
 
 
 class Upload(InStudy):
-    """A file on its way in. How much of it has arrived is the size of `path`."""
+    """A file on its way in. `parts` keeps what has arrived."""
 
     study_path = "session__subject__study"
     # Questions and refusals can quote the file.
@@ -70,10 +71,7 @@ class Upload(InStudy):
     def received_bytes(self) -> int:
         if self.status != UploadStatus.RECEIVING:
             return self.size_bytes
-        try:
-            return self.path.stat().st_size
-        except FileNotFoundError:
-            return 0
+        return parts.received_bytes(self.path)
 
 
 class DeviceProfile(InStudy):

@@ -1,7 +1,9 @@
 """Frees the disk of what crashes and abandoned uploads left. It runs when the server starts."""
 
 import shutil
+import threading
 import time
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from webapp.imports.uploads import upload_discard
 INCOMPLETE_UPLOAD_LIFETIME = timedelta(days=30)
 # Longer than any job, since a worker of another process may be using a younger one.
 _SCRATCH_LIFETIME = timedelta(days=2)
+_CACHE_LIFETIME = timedelta(days=1)
 
 
 def tidy() -> None:
@@ -28,6 +31,28 @@ def tidy() -> None:
         if not upload.path.exists() or _is_older(upload.path, INCOMPLETE_UPLOAD_LIFETIME):
             with because(f"Not resumed for {INCOMPLETE_UPLOAD_LIFETIME.days} days."):
                 upload_discard(upload)
+
+
+def tidy_cache() -> None:
+    """With a bucket: this machine's copies that it has not used for a day."""
+    home = settings.HOME
+    cached = (*home.originals.glob("*/*"), *home.stores.glob("v*/*"), *home.uploads.iterdir())
+    for path in cached if home.is_cache else ():
+        with suppress(FileNotFoundError):  # another process here does the same
+            if _is_older(path, _CACHE_LIFETIME):
+                # Out of sight first, so that nobody reads half a store.
+                doomed = path.rename(home.incoming / f"evicted-{path.name}")
+                shutil.rmtree(doomed) if doomed.is_dir() else doomed.unlink()
+
+
+def keep_cache_tidy() -> None:
+    def repeat() -> None:
+        while True:
+            tidy_cache()
+            time.sleep(3600)
+
+    if settings.HOME.is_cache:
+        threading.Thread(target=repeat, name="cache", daemon=True).start()
 
 
 def _is_older(path: Path, age: timedelta) -> bool:

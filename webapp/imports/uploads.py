@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
-from typing import Protocol
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -21,6 +20,8 @@ from signal_engine.core.results import Progress, ignore_progress
 from webapp.accounts.models import User
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
+from webapp.common.locks import among_machines
+from webapp.imports import parts
 from webapp.imports.intake import Arrival, Imported, plain_file_name, read_arrival
 from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import Job
@@ -30,11 +31,6 @@ from webapp.studies.models import Session
 
 # A file up to this size is read within the request, so its answer does not wait for a worker.
 READ_AT_ONCE_BYTES = 32 * 10**6
-_BLOCK_BYTES = 2**20
-
-
-class Stream(Protocol):
-    def read(self, size: int, /) -> bytes: ...
 
 
 class WrongOffsetError(Exception):
@@ -75,7 +71,9 @@ def _check_room(size_bytes: int) -> None:
         raise ValidationError({"size_bytes": lack})
 
 
-def upload_append(upload: Upload, *, offset_bytes: int, length_bytes: int, body: Stream) -> Upload:
+def upload_append(
+    upload: Upload, *, offset_bytes: int, length_bytes: int, body: parts.Stream
+) -> Upload:
     """Add a chunk, and read the file once it is whole. Sending a chunk twice does no harm."""
     if offset_bytes + length_bytes > upload.size_bytes:
         raise ValidationError(f"The chunk runs past the file's {upload.size_bytes} bytes.")
@@ -85,19 +83,10 @@ def upload_append(upload: Upload, *, offset_bytes: int, length_bytes: int, body:
         if offset_bytes != upload.received_bytes:
             raise WrongOffsetError
         if length_bytes:
-            _write(upload, body, length_bytes)
+            parts.append(upload.path, offset_bytes, body, length_bytes)
         if upload.received_bytes == upload.size_bytes:
             _read_now_or_later(upload, upload.answers)
     return upload
-
-
-def _write(upload: Upload, body: Stream, length_bytes: int) -> None:
-    """If the connection drops, what did arrive is still the true start of the rest."""
-    with upload.path.open("ab") as file:
-        while length_bytes and (block := body.read(min(length_bytes, _BLOCK_BYTES))):
-            length_bytes -= file.write(block)
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def upload_answer(upload: Upload, *, answer: str) -> Upload:
@@ -125,12 +114,13 @@ def _alone_with(upload: Upload) -> Iterator[None]:
     descriptor = os.open(upload.path, os.O_RDONLY | os.O_CREAT, 0o600)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
-        try:
-            upload.refresh_from_db()
-        except Upload.DoesNotExist as error:
-            upload.path.unlink(missing_ok=True)
-            raise ValidationError("This upload was discarded.") from error
-        yield
+        with among_machines(f"upload {upload.key}"):
+            try:
+                upload.refresh_from_db()
+            except Upload.DoesNotExist as error:
+                upload.path.unlink(missing_ok=True)
+                raise ValidationError("This upload was discarded.") from error
+            yield
     finally:
         if upload.status in (UploadStatus.IMPORTED, UploadStatus.REFUSED):
             upload.path.unlink(missing_ok=True)
@@ -164,7 +154,9 @@ def read_in_background(job: Job, progress: Progress) -> Callable[[], object] | N
 def _read(
     upload: Upload, answers: Answers, progress: Progress, *, builds_store: bool
 ) -> Callable[[], object]:
-    arrival = Arrival(upload.path, upload.file_name, upload.session, upload.uploaded_by, answers)
+    arrival = Arrival(
+        parts.gathered(upload.path), upload.file_name, upload.session, upload.uploaded_by, answers
+    )
     try:
         _check_hash(upload)
         save = read_arrival(arrival, progress=progress, builds_store=builds_store)
@@ -193,4 +185,5 @@ def _end(upload: Upload, **outcome: object) -> None:
 
 
 def _remove_file_on_commit(upload: Upload) -> None:
-    transaction.on_commit(partial(upload.path.unlink, missing_ok=True))
+    path = upload.path
+    transaction.on_commit(lambda: parts.remove(path), robust=True)

@@ -7,7 +7,8 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from django.db import DatabaseError, connection
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -33,7 +34,7 @@ HANDLERS = {
     "pattern_training": "webapp.pros.trainings.execute_training",
     "export": "webapp.exports.services.execute_export",
 }
-HEARTBEAT_INTERVAL_S = 5.0
+HEARTBEAT_INTERVAL_S: float = settings.WORKER_LOST_S / 6
 PROGRESS_INTERVAL_S = 0.3
 
 shutting_down = threading.Event()
@@ -58,6 +59,10 @@ def execute(job_id: int) -> None:
                 job_requeue(job, workers_lost=job.workers_lost)
     except InputError as refusal:
         _finish(job, JobStatus.FAILED, error=str(refusal))
+    except (OperationalError, InterfaceError):
+        # No fault of the job's. Its heartbeat has stopped, so the sweep will queue it again.
+        logger.exception("Job %s lost the database.", job.pk)
+        connection.close()
     except Exception as error:
         logger.exception("Job %s failed.", job.pk)
         _finish(job, JobStatus.FAILED, error=_explain(error, job))
@@ -94,7 +99,7 @@ def _explain(error: Exception, job: Job) -> str:
     if isinstance(error, MemoryError):
         return "The worker ran out of memory. Free some, then retry."
     if isinstance(error, OSError) and error.strerror:
-        return f"The server could not read or write its data folder: {error.strerror}."
+        return f"The server could not read or write its files: {error.strerror}."
     return (
         f"An unexpected error stopped it ({type(error).__name__}). "
         f"The worker's log has the details under job {job.pk}."

@@ -4,6 +4,9 @@ from django.utils import timezone
 from webapp.accounts.models import User
 from webapp.studies.models import InStudy, Study
 
+BATCH, TRAINING = "batch", "training"
+TRAINING_KINDS = ("training", "pattern_training")
+
 
 class JobStatus(models.TextChoices):
     QUEUED = "queued"
@@ -43,7 +46,11 @@ class Job(InStudy):
     @property
     def is_for_admins(self) -> bool:
         """Whether only a study admin may cancel or retry it."""
-        return self.kind in ("training", "pattern_training", "export")
+        return self.kind in (*TRAINING_KINDS, "export")
+
+    @property
+    def queue(self) -> str:
+        return TRAINING if self.kind in TRAINING_KINDS else BATCH
 
     @property
     def is_active(self) -> bool:
@@ -52,3 +59,12 @@ class Job(InStudy):
     @property
     def can_retry(self) -> bool:
         return self.status in (JobStatus.FAILED, JobStatus.CANCELLED)
+
+
+def waiting_in(queue: str) -> models.QuerySet[Job]:
+    """The oldest first."""
+    queued, is_training = (
+        Job.objects.filter(status=JobStatus.QUEUED),
+        models.Q(kind__in=TRAINING_KINDS),
+    )
+    return queued.filter(is_training if queue == TRAINING else ~is_training).order_by("pk")

@@ -59,11 +59,11 @@ def job_requeue(job: Job, *, workers_lost: int) -> Job:
 
 def wake_worker(job: Job) -> None:
     Job.objects.filter(pk=job.pk).update(woken_at=timezone.now())
-    transaction.on_commit(partial(_send_wake_up, job.pk))
+    transaction.on_commit(partial(_send_wake_up, job.pk, job.queue))
 
 
-def _send_wake_up(job_id: int) -> None:
+def _send_wake_up(job_id: int, queue: str) -> None:
     try:
-        app.send_task(EXECUTE_TASK, args=[job_id])
+        app.send_task(EXECUTE_TASK, args=[job_id], queue=queue)
     except Exception:  # each broker has its own errors, and the job is safe in its row
         logger.exception("The broker did not take job %s; the sweep will send it again.", job_id)

@@ -1,4 +1,4 @@
-"""`auricle worker --live`: follows open streams, apart from jobs so that none can hold it up.
+"""Follows open streams, apart from jobs so that none can hold it up.
 
 Several may run. Each stream is leased to one, and another takes over if that one dies.
 """
@@ -10,7 +10,7 @@ import uuid
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from django.db import DatabaseError, close_old_connections
+from django.db import Error, close_old_connections
 from django.db.models import Q
 from django.utils import timezone
 
@@ -40,7 +40,7 @@ class LiveWorker:
         while not stop.is_set():
             try:
                 is_busy = self.turn()
-            except DatabaseError:
+            except Error:
                 logger.exception("The live worker could not reach the database.")
                 # What they had found may not be stored, so they start again from what is.
                 self._followers, is_busy = {}, False
@@ -65,7 +65,7 @@ class LiveWorker:
             if ticks:
                 follower.tick()
             return (follower.has_news and follower.step()) or ticks
-        except DatabaseError:
+        except Error:
             raise
         except Exception:  # one device's odd signal must not stop the others' alerts
             self._give_up(follower.stream)

@@ -43,7 +43,7 @@ def content(report: Report, reader: User) -> Content:
         title=session.protocol_entry.title,
         question="How long could the subject stay awake?",
         answer=f"{_finding(result)} {wording.context_of_mean(result)}".strip(),
-        scoring=wording.scoring_words(result),
+        scoring=wording.scoring_words(result) if scored else "No results",
         has_results=bool(scored),
         headlines=wording.headlines(result),
         about=[*(each for each in about if each[1]), *sections.model_facts(result.runs_by_model)],

@@ -24,13 +24,13 @@ from signal_engine.recovery.trial import Trial
 from webapp.accounts.models import User
 from webapp.analysis.execution import present_signals
 from webapp.analysis.models import StudyModel
-from webapp.audit.models import Action
-from webapp.audit.trail import record, write_transaction
+from webapp.audit.trail import write_transaction
 from webapp.jobs.models import Job
 from webapp.jobs.services import job_enqueue
 from webapp.pros.models import ProfileTrial
+from webapp.recordings import selectors
 from webapp.recordings.models import Channel, Recording
-from webapp.recordings.originals import keep_original, original_path
+from webapp.recordings.originals import keep_original
 from webapp.studies.access import unhidden
 
 
@@ -102,11 +102,8 @@ def execute_trial(job: Job, progress: Progress) -> Callable[[], object]:
 
 
 def file_download(trial: ProfileTrial) -> FileResponse:
-    if not (trial.sha256 and (path := original_path(trial.sha256)).is_file()):
-        raise Http404("The trial's file is not in the data folder.")
-    record(Action.DOWNLOADED, trial)
+    if not trial.sha256:
+        raise Http404("The trial has no file yet.")
     recording = trial.recording
     name = f"{trial.owning_study}_{recording.session.subject}_recording{recording.pk}.pros"
-    return FileResponse(
-        path.open("rb"), as_attachment=True, filename=name, content_type="application/octet-stream"
-    )
+    return selectors.file_download(trial, trial.sha256, name)

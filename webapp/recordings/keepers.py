@@ -1,14 +1,13 @@
 """Every column that names a file among the originals."""
 
-import shutil
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.apps import apps
-from django.conf import settings
 from django.db.models import QuerySet
 
-from webapp.recordings.originals import original_path
+from webapp.recordings.originals import remove_original
+from webapp.recordings.stores import remove_stores
 from webapp.studies.models import DataUse, Subject
 
 # Those of subjects' own files, by label, since most of these apps build on this one.
@@ -50,6 +49,5 @@ def row_files_of(subject: Subject) -> Iterator[tuple[Any, str]]:
 def remove_unkept(hashes: Iterable[str]) -> None:
     """With their stores. A file stays if someone else's row has it too."""
     for sha256 in set(hashes) - kept_hashes():
-        original_path(sha256).unlink(missing_ok=True)
-        for store in settings.HOME.stores.glob(f"*/*{sha256}*"):
-            shutil.rmtree(store, ignore_errors=True)
+        remove_original(sha256)
+        remove_stores(sha256)

@@ -21,6 +21,7 @@ from webapp.jobs.models import Job, JobStatus
 from webapp.jobs.services import job_enqueue
 from webapp.recordings.models import Channel, Recording, Recovery, RecoveryPart
 from webapp.recordings.originals import intact_original
+from webapp.recordings.store_sharing import has_store
 from webapp.recordings.stores import shared_recoverer, store_folder
 from webapp.studies.models import Study
 
@@ -71,7 +72,7 @@ def recover_part(job: Job, progress: Progress) -> None:
         if is_cancelled.exists():
             raise InputError("The recovery was cancelled.")
 
-    if not store.is_dir():
+    if not has_store(store):
         with shared_recoverer(recording, intact_original(recording.sha256)) as recoverer:
             recoverer.recover_part(job.recovery_part.number, recovery.parts.count(), watch)
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -24,6 +23,7 @@ from webapp.jobs.models import Job, JobStatus
 from webapp.jobs.services import job_requeue
 from webapp.recordings.models import ERASED, Recording
 from webapp.recordings.originals import intact_original
+from webapp.recordings.store_sharing import has_store, remove_folders, share_batches, share_store
 
 _open = lru_cache(maxsize=32)(SignalStore)
 
@@ -42,7 +42,7 @@ def ensure_store(recording: Recording, progress: Progress, time_scale: float = 1
     if recording.session.subject.is_erased:
         raise InputError(ERASED)
     folder = store_folder(recording.sha256, recording.answers)
-    if not folder.is_dir():
+    if not has_store(folder):
         original = intact_original(recording.sha256)
         if recording.recovered:
             with shared_recoverer(recording, original) as recoverer:
@@ -50,6 +50,7 @@ def ensure_store(recording: Recording, progress: Progress, time_scale: float = 1
         else:
             content = read_recording(original, recording.answers, part_of(progress, 0, 0.3))
             build_store(content, folder, part_of(progress, 0.3, 1))
+        share_store(folder)
     return _open(folder, time_scale)
 
 
@@ -59,10 +60,19 @@ def shared_recoverer(recording: Recording, original: Path) -> Iterator[Recoverer
     store = store_folder(recording.sha256, recording.answers)
     (batches := store.with_name(f".recovering-{store.name}")).mkdir(parents=True, exist_ok=True)
     try:
+        share_batches(batches)
         yield Recoverer(original, method_in(recording.answers), batches)
     finally:
         if store.is_dir():
-            shutil.rmtree(batches, ignore_errors=True)
+            remove_folders(batches)
+        else:
+            share_batches(batches)
+
+
+def remove_stores(sha256: str) -> None:
+    """However the file was read."""
+    for stem in (store := store_folder(sha256, {}), store.with_name(f".recovering-{sha256}")):
+        remove_folders(stem)
 
 
 def ready_store(recording: Recording) -> SignalStore | None:
@@ -70,7 +80,7 @@ def ready_store(recording: Recording) -> SignalStore | None:
     folder = store_folder(recording.sha256, recording.answers)
     if recording.set_aside_reason and recording.session.subject.is_erased:
         raise PermissionDenied(ERASED)
-    if folder.is_dir():
+    if has_store(folder):
         return _open(folder, recording.time_scale)
     with write_transaction(), because("The signal store was missing."):
         job = recording.preparation
@@ -81,4 +91,6 @@ def ready_store(recording: Recording) -> SignalStore | None:
 
 
 def prepare_recording(job: Job, progress: Progress) -> None:
-    fault_shares(ensure_store(job.prepared_recording, progress))  # spares the first viewer a wait
+    store = ensure_store(job.prepared_recording, progress)
+    fault_shares(store)  # spares the first viewer a wait
+    share_store(store.folder)  # if it was built while its file was read

@@ -14,7 +14,7 @@ from django.db.models import Q, QuerySet
 
 from webapp.analysis.services import current_run
 from webapp.audit.audited import Audited
-from webapp.casebook.models import Medication
+from webapp.casebook.models import AdverseEvent, Medication
 from webapp.reports.kinds import writer_of
 from webapp.reports.models import Report
 from webapp.review.results import final_scoring
@@ -79,7 +79,7 @@ def of_session(session: Session) -> Iterator[Fact]:
         yield Fact(identity, ["pk"], "The subject's identity")
     yield from (Fact(each, ["name", "dose"]) for each in medications_at(session))
     yield from (Fact(x, ["notes", "is_major"]) for x in session.deviations.filter(is_void=False))
-    for each in session.adverse_events.filter(is_void=False):
+    for each in adverse_events_at(session):
         yield Fact(each, ["term", "severity", "is_serious"])
     yield from of_recordings(session)
 
@@ -99,6 +99,17 @@ def medications_at(session: Session) -> QuerySet[Medication]:
     begun = Q(started_on=None) | Q(started_on__lte=session.date)
     not_over = Q(stopped_on=None) | Q(stopped_on__gte=session.date)
     return session.subject.medications.filter(begun, not_over, is_void=False).order_by("pk")
+
+
+def adverse_events_at(session: Session) -> QuerySet[AdverseEvent]:
+    """Those put down to it, and those that were going on that day."""
+    not_over = Q(ended_on__gte=session.date) | Q(
+        ended_on=None, outcome=AdverseEvent.Outcome.ONGOING
+    )
+    that_day = Q(began_on=session.date) | (Q(began_on__lt=session.date) & not_over)
+    return session.subject.adverseevents.filter(
+        Q(session=session) | that_day, is_void=False
+    ).order_by("pk")
 
 
 def printed_identity(subject: Subject) -> Identity | None:

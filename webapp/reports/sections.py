@@ -14,6 +14,7 @@ from webapp.analysis.quality import quality_strips
 from webapp.common.formatting import elapsed, moment, percent, two_places
 from webapp.recordings.models import Recording
 from webapp.recordings.stores import ready_store
+from webapp.reports.basis import adverse_events_at
 from webapp.reports.content import Block, bullets, facts, note, section, table, text
 from webapp.reports.plots import Plot, figure
 from webapp.review.results import FinalScoring
@@ -101,7 +102,7 @@ def signal_quality(runs: Iterable[tuple[str, Run]]) -> list[Block]:
 def deviations(session: Session, found: Iterable[str] = ()) -> list[Block]:
     """Those that Auricle `found`, then the casebook's deviations and adverse events."""
     logged = session.deviations.filter(is_void=False).order_by("pk")
-    events = session.adverse_events.filter(is_void=False).order_by("pk")
+    events = adverse_events_at(session)
     lines = [*found, *(f"{'Major. ' * each.is_major}{each.notes}" for each in logged)]
     harms = (f"{x.term} ({x.severity}{', serious' * x.is_serious})" for x in events)
     return [

@@ -9,6 +9,7 @@ from webapp.accounts.models import User
 from webapp.audit.actor import because
 from webapp.audit.trail import write_transaction
 from webapp.reports.basis import basis_of, changes
+from webapp.reports.blinding import blinded_sessions
 from webapp.reports.kinds import VALIDATION
 from webapp.reports.models import Report
 from webapp.studies.models import Session, Study
@@ -28,6 +29,10 @@ def report_start(
     """If it has been started already, its newest version."""
     report = unsaved_draft(study, session, device)
     report.clean()
+    if session and blinded_sessions(user).filter(session=session).exists():
+        raise ValidationError(
+            "You are blinded to a recording of this session until its review is final."
+        )
     return report.versions().last() or report.store(created_by=user)
 
 

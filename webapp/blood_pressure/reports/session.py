@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from signal_engine.clinical.pressure_categories import whole
 from webapp.accounts.models import User
 from webapp.blood_pressure import charts, kinds, wording
+from webapp.blood_pressure.alerts import alerts_wanted
 from webapp.blood_pressure.readings import State
 from webapp.blood_pressure.reports import shared
 from webapp.blood_pressure.results import Series, SessionResult
@@ -56,7 +57,7 @@ def content(report: Report, reader: User) -> Content:
             *shared.provenance(readings),
             *sections.model_facts(runs),
         ],
-        cautions=list(wording.cautions(result)),
+        cautions=[*_beyond_limits(result), *wording.cautions(result)],
         summary=section("Course", _trend(result)),
         details=[
             *(_by_protocol(lead) if lead else []),
@@ -106,6 +107,12 @@ def outcomes(session: Session) -> Outcomes:
     return Outcomes(values, lead is not None and wording.basis(lead) in ("Entered", "Reviewed"))
 
 
+def _beyond_limits(result: SessionResult) -> list[str]:
+    messages = [message for _, message in alerts_wanted(result)]
+    more = f" There are {len(messages) - 2} more such alerts." * (len(messages) > 2)
+    return [f"Beyond the study's alert limits. {' '.join(messages[:2])}{more}"] * bool(messages)
+
+
 def _answer(lead: Series | None) -> str:
     if lead is None:
         return "No reading counts, so this cannot be said."
@@ -140,6 +147,8 @@ def _answer(lead: Series | None) -> str:
             f"{verdict}, by the {rules.definition.words} definition. The lowest reading was "
             f"{lowest} mmHg."
         )
+    if lead.result.session.protocol == kinds.DIALYSIS:
+        return f"It cannot be judged, since no reading follows the start. The mean was {mean}."
     category = f", which is {lead.category} by {rules.categories.title}" if lead.category else ""
     if lead.category == "low":
         category = ", which is low"
@@ -168,10 +177,14 @@ def _plain_findings(lead: Series | None) -> Iterator[str]:
         if lead.hypotensive:
             yield "That counts as too low. Tell the staff at once if you feel dizzy or sick."
     if lead.category:
+        yield f"Doctors call this range “{lead.category}”."
+    if _beyond_limits(lead.result):
         yield (
-            f"Doctors call this range “{lead.category}”. Pressure varies, so one visit cannot "
-            "settle it."
+            "At least one reading was far outside the usual range. Ask a doctor about it without "
+            "delay."
         )
+    elif lead.category:
+        yield "Blood pressure varies, so one visit cannot settle what yours usually is."
     if wording.basis(lead) != "Entered":
         yield sections.plain_scoring(wording.basis(lead) == "Reviewed")
 

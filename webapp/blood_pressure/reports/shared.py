@@ -15,9 +15,7 @@ _MOST_POINTS = 1500
 
 
 def facts_of(result: SessionResult) -> Iterator[Fact]:
-    yield Fact(
-        result.rules, ["guideline", "method", "hypotension", "pair_within_min"], "The study's rules"
-    )
+    yield Fact(result.rules, None, "The study's rules")
     plan = ["device", "started_at", "interval_min", "count", "duration_min", "asleep_interval_min"]
     yield Fact(
         result.plan, [*plan, "bed_time", "wake_time"], f"The plan of session {result.session.pk}"

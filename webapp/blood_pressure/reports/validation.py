@@ -86,7 +86,7 @@ def rests_on(report: Report) -> Iterator[Fact]:
     validation = _of(report)
     for result in validation.results:
         session = result.session
-        yield Fact(session.subject, ["code", "sex"])
+        yield from (Fact(session, ["date"]), Fact(session.subject, ["code", "sex"]))
         yield from (Fact(each, ["notes"]) for each in session.deviations.filter(is_void=False))
         yield from (*of_recordings(session), *shared.facts_of(result))
     for pair, _ in validation.left_out:
