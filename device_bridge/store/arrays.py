@@ -1,5 +1,6 @@
-"""Reads slices of a store's arrays."""
+"""Reads and writes slices of a store's arrays."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from math import prod
 from pathlib import Path
@@ -12,8 +13,8 @@ from numpy.typing import NDArray
 class StoredArray:
     """A Zarr array of little-endian float32, uncompressed and chunked along its first axis only.
 
-    Such a chunk is a plain file of numbers, so a slice is read straight from it. Zarr would read
-    the whole chunk, and take a millisecond for each of a page's channels.
+    Such a chunk is a plain file of numbers, so a slice goes straight to or from it. Zarr would
+    handle the whole chunk, and take a millisecond for each.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -28,17 +29,38 @@ class StoredArray:
         return self._shape_and_chunk_length[0][0]
 
     def __getitem__(self, index: slice, /) -> NDArray[np.float32]:
-        (length, *row_shape), chunk_length = self._shape_and_chunk_length
+        (length, *row_shape), _ = self._shape_and_chunk_length
         start, stop, step = index.indices(length)
         values = np.empty((max(stop - start, 0), *row_shape), "<f4")
-        at = start
-        while at < stop:
-            number, first = divmod(at, chunk_length)
-            part = values[at - start : min(stop, at + chunk_length - first) - start]
-            path = f"{self._folder}/c/{number}" + "/0" * len(row_shape)
-            self._read_into(part, path, offset=first * prod(row_shape) * values.itemsize)
-            at += len(part)
+        for part, path, offset in self._by_chunk(start, values):
+            self._read_into(part, path, offset)
         return values[::step]
+
+    def write(self, start: int, values: NDArray[np.float32]) -> None:
+        (_, *row_shape), chunk_length = self._shape_and_chunk_length
+        for part, name, offset in self._by_chunk(start, np.ascontiguousarray(values, "<f4")):
+            if np.isnan(part.flat[0]) and np.isnan(part).all():
+                continue
+            (path := Path(name)).parent.mkdir(parents=True, exist_ok=True)
+            is_new = not path.exists()
+            with path.open("wb" if is_new else "r+b") as chunk:
+                if is_new and len(part) < chunk_length:
+                    chunk.write(np.full((chunk_length, *row_shape), np.nan, "<f4").data)
+                chunk.seek(offset)
+                chunk.write(part.data)
+
+    def _by_chunk(
+        self, start: int, values: NDArray[np.float32]
+    ) -> Iterator[tuple[NDArray[np.float32], str, int]]:
+        """Each part of `values`, with its chunk's file and its place there in bytes."""
+        (_, *row_shape), chunk_length = self._shape_and_chunk_length
+        at = 0
+        while at < len(values):
+            number, first = divmod(start + at, chunk_length)
+            part = values[at : at + chunk_length - first]
+            path = f"{self._folder}/c/{number}" + "/0" * len(row_shape)
+            yield part, path, first * prod(row_shape) * values.itemsize
+            at += len(part)
 
     def _read_into(self, part: NDArray[np.float32], path: str, offset: int) -> None:
         try:
@@ -49,4 +71,4 @@ class StoredArray:
         except FileNotFoundError:
             if not self._folder.is_dir():
                 raise
-            part[:] = np.nan  # Zarr writes no chunk that holds nothing else
+            part[:] = np.nan  # no chunk is written that holds nothing else

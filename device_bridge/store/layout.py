@@ -3,7 +3,6 @@
 STORE_FORMAT_VERSION = 1
 
 SAMPLES_PER_CHUNK = 2**16
-# Short, because each piece of a build rewrites the last chunk of the pyramid's upper levels.
 EXTREMES_PER_CHUNK = 2**13
 
 # Samples per (minimum, maximum) pair at each level of the pyramid.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import zarr
 
+from device_bridge.store.arrays import StoredArray
 from device_bridge.store.extremes import bin_extremes
 from device_bridge.store.layout import (
     EXTREMES_PER_CHUNK,
@@ -29,7 +30,7 @@ def build_store(recording: Recording, folder: Path, progress: Progress = ignore_
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".building-") as scratch:
         draft = Path(scratch) / "store"
-        _write(recording, zarr.open_group(draft, mode="w"), progress)
+        _write(recording, draft, progress)
         try:
             draft.rename(folder)
         except OSError:
@@ -37,8 +38,9 @@ def build_store(recording: Recording, folder: Path, progress: Progress = ignore_
                 raise
 
 
-def _write(recording: Recording, group: zarr.Group, progress: Progress) -> None:
-    writers = [_ChannelWriter(group, *each) for each in enumerate(recording.channels)]
+def _write(recording: Recording, folder: Path, progress: Progress) -> None:
+    group = zarr.open_group(folder, mode="w")
+    writers = [_ChannelWriter(group, folder, *each) for each in enumerate(recording.channels)]
     # Going through the file in time order reads each part of it while it is still cached.
     pieces = sorted(
         (start / len(channel.samples), index, start)
@@ -53,8 +55,8 @@ def _write(recording: Recording, group: zarr.Group, progress: Progress) -> None:
 
 
 class _ChannelWriter:
-    def __init__(self, group: zarr.Group, index: int, channel: Channel) -> None:
-        self._channel = channel
+    def __init__(self, group: zarr.Group, folder: Path, index: int, channel: Channel) -> None:
+        self._channel, self._folder = channel, folder
         length = len(channel.samples)
         self._samples = self._create(group, array_name(index), (length,))
         self._levels = {
@@ -62,21 +64,21 @@ class _ChannelWriter:
             for size in LEVEL_BINS
         }
 
-    @staticmethod
-    def _create(group: zarr.Group, name: str, shape: tuple[int, ...]) -> zarr.Array[Any]:
+    def _create(self, group: zarr.Group, name: str, shape: tuple[int, ...]) -> StoredArray:
         longest = SAMPLES_PER_CHUNK if len(shape) == 1 else EXTREMES_PER_CHUNK
         chunks = (min(longest, max(shape[0], 1)), *shape[1:])
         # Uncompressed: zstd saves under half the disk on EEG and nearly triples the time to build.
-        return group.create_array(
+        group.create_array(
             name, shape=shape, chunks=chunks, dtype="float32", fill_value=np.nan, compressors=None
         )
+        return StoredArray(self._folder / name)
 
     def write_piece(self, start: int) -> None:
         values = np.asarray(self._channel.samples[start : start + _PIECE_SAMPLES], np.float32)
-        self._samples[start : start + len(values)] = values
+        self._samples.write(start, values)
         for size, level in self._levels.items():
             values = bin_extremes(values, LEVEL_FACTOR)
-            level[start // size : start // size + len(values)] = values
+            level.write(start // size, values)
 
     def description(self) -> dict[str, Any]:
         channel = self._channel

@@ -112,12 +112,8 @@ def test_a_running_sqlite_site_moves_to_postgres_rabbitmq_and_s3_and_back(site, 
         "audit-entries/?page_size=1000",
     ]
     before = [api.send("GET", each) for each in paths]
-    assert (
-        auricle(
-            "backup", backup := tmp_path / "one.zip", home=site.home, **site.settings
-        ).returncode
-        == 0
-    )
+    backup = tmp_path / "one.zip"
+    assert auricle("backup", backup, home=site.home, **site.settings).returncode == 0
     site.kill()
 
     cluster = Cluster(tmp_path, Rabbit, kept)

@@ -166,3 +166,31 @@ def test_two_digit_year_is_refused(lab, coordinator):
     assert (
         "1900" in patch(coordinator, f"/api/v1/sessions/{lab.session.pk}/", date="0026-03-02").text
     )
+
+
+def test_a_long_list_is_counted_only_so_far_but_can_be_paged_to_its_end(lab, admin, monkeypatch):
+    monkeypatch.setattr("webapp.common.listing._COUNTED_AHEAD", 50)
+    Subject._base_manager.bulk_create(Subject(study=lab.study, code=f"T{x:03}") for x in range(109))
+
+    def pager(page):
+        return re.search(
+            r'role="status">(.*?)<',
+            admin.get(f"/studies/{lab.study.pk}/subjects/?page={page}").text,
+        )[1]
+
+    assert [pager(x) for x in (1, 2, 5, 99)] == [
+        "1–25 of over 50",
+        "26–50 of over 100",
+        "101–110 of 110",
+        "101–110 of 110",
+    ]
+
+
+def test_only_a_large_studys_totals_are_kept_for_a_minute(lab, admin, monkeypatch):
+    def total_after_adding(code):
+        Subject(study=lab.study).store(code=code)
+        return admin.get(lab.study.get_absolute_url()).context["enrolment"]["total"]
+
+    monkeypatch.setattr("webapp.studies.totals.LARGE_FROM_SUBJECTS", 4)
+    assert [total_after_adding(x) for x in "ABCD"] == [2, 3, 4, 4]
+    assert "a minute old" in admin.get(lab.study.get_absolute_url()).text

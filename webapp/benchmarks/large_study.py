@@ -127,7 +127,8 @@ def _recordings(study: Study, user: User, held: list[tuple[Session, int]]) -> li
     connection.cursor().execute(
         """WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %s)
            INSERT INTO analysis_event
-               (annotation_set_id, onset_s, duration_s, label, may_identify, channels, comment, pattern)
+               (annotation_set_id, onset_s, duration_s, label, may_identify, channels, comment,
+                pattern)
            SELECT s.id, 20 * i, 5, 'microsleep', FALSE, '[]', '', ''
            FROM analysis_annotationset s CROSS JOIN n WHERE s.id >= %s""",
         [EVENTS_A_RECORDING, sets[0].pk],

@@ -1,10 +1,10 @@
-"""Reading thousands of rows at once."""
+"""Queries that stay quick among very many rows."""
 
 import json
 from functools import cache
 from typing import Any
 
-from django.db.models import QuerySet, TextField
+from django.db.models import Func, Q, QuerySet, Subquery, TextField
 from django.db.models.functions import Cast
 
 
@@ -13,3 +13,13 @@ def plain_rows(rows: QuerySet[Any], *fields: str, json_field: str) -> list[tuple
     decoded = cache(json.loads)
     found = rows.values_list(*fields, Cast(json_field, TextField()))
     return [(*row[:-1], decoded(row[-1])) for row in found]
+
+
+def of_each(rows: QuerySet[Any], function: str, field: str = "pk") -> Subquery:
+    """An aggregate of `rows`, which refer to the outer row. Only a page's rows then pay for it."""
+    return Subquery(rows.order_by().annotate(found=Func(field, function=function)).values("found"))
+
+
+def rare(rows: QuerySet[Any], *conditions: Q, **lookups: Any) -> QuerySet[Any]:
+    """A filter that few pass. The database then starts from those, not from every subject."""
+    return rows.filter(pk__in=rows.model._base_manager.filter(*conditions, **lookups).values("pk"))

@@ -16,6 +16,7 @@ from webapp.blood_pressure.kinds import WITH_READINGS
 from webapp.blood_pressure.models import Alert, CuffReading
 from webapp.casebook.models import AdverseEvent, Query
 from webapp.common.formatting import day, duration
+from webapp.common.queries import rare
 from webapp.devices.models import Stream
 from webapp.imports.models import Upload, UploadStatus
 from webapp.jobs.models import JobStatus
@@ -90,7 +91,9 @@ def _group(
     title: str, action: str, rows: QuerySet[Any], describe: Callable[[Any], tuple[str, str, str]]
 ) -> Group:
     items = [Item(row.owning_study, *describe(row)) for row in rows[:_SHOWN_PER_GROUP]]
-    return Group(title, action, rows.count(), items)
+    return Group(
+        title, action, rows.count() if len(items) == _SHOWN_PER_GROUP else len(items), items
+    )
 
 
 def _live_alerts(alerts: QuerySet[LiveAlert]) -> Group:
@@ -120,7 +123,7 @@ def _alerts(alerts: QuerySet[Alert]) -> Group:
     return _group(
         "Blood-pressure alerts",
         "Open",
-        still_open(alerts).order_by("-pk"),
+        still_open(rare(alerts, acknowledged_at=None)).order_by("-pk"),
         lambda alert: (str(alert.session), alert.message, alert.session.get_absolute_url()),
     )
 
@@ -221,7 +224,7 @@ def _unconfirmed(recordings: QuerySet[Recording]) -> Group:
     return _group(
         "Recordings to confirm",
         "Confirm",
-        recordings.filter(confirmed_at=None, set_aside_reason="").order_by("pk"),
+        rare(recordings, confirmed_at=None, set_aside_reason="").order_by("pk"),
         lambda recording: (
             str(recording.session),
             f"Recording {recording.pk} is not scored until its channels are confirmed.",
@@ -235,7 +238,7 @@ def _without_lights_out(trials: QuerySet[Trial]) -> Group:
     return _group(
         "Lights-out to enter or check",
         "Open trial",
-        counted.filter(Q(lights_out_s=None) | Q(needs_recheck=True)).order_by("pk"),
+        rare(counted, Q(lights_out_s=None) | Q(needs_recheck=True)).order_by("pk"),
         lambda trial: (
             str(trial.session),
             f"The rate or start of trial {trial.number} has changed."
@@ -257,9 +260,9 @@ def _due(sessions: QuerySet[Session], studies: QuerySet[Study]) -> Group:
     return _group(
         "Sessions due, with no recording",
         "Upload",
-        sessions.filter(by_now, ~Exists(recorded), ~Exists(read), is_cancelled=False).order_by(
-            "date", "pk"
-        ),
+        rare(sessions, ~Exists(recorded), ~Exists(read), is_cancelled=False)
+        .filter(by_now)
+        .order_by("date", "pk"),
         lambda session: (
             str(session),
             "Today."

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.db.models import Avg, Count, Exists, OuterRef, Q, StdDev
 
 from webapp.enrolment.schedule import Visit, as_visits, open_by
 from webapp.recordings.models import Recording
+from webapp.reports.basis import digest
 from webapp.reports.blinding import blinded_sessions
 from webapp.reports.models import Outcome
 from webapp.reports.outcomes import MEASURES, QUALITY, counted_sessions, refresh_outcomes
@@ -15,6 +17,7 @@ from webapp.review.models import Review, ReviewStatus
 from webapp.studies.access import Access
 from webapp.studies.models import Standing, Study
 from webapp.studies.protocols import PROTOCOLS
+from webapp.studies.totals import recent_totals
 
 SOON = timedelta(days=7)
 POOR_SHARE = 0.8
@@ -26,6 +29,16 @@ class Arm:
     name: str
     count: int
     target: int | None
+
+
+def overview(study: Study) -> dict[str, Any]:
+    visits, count = visits_due(study)
+    return {
+        "enrolment": enrolment(study),
+        "visits": visits,
+        "visit_count": count,
+        "backlog": backlog(study),
+    }
 
 
 def enrolment(study: Study) -> dict[str, Any]:
@@ -75,10 +88,17 @@ def backlog(study: Study) -> dict[str, int]:
 
 def outcomes(access: Access) -> dict[str, Any]:
     """Without the sessions that the reader is blinded to."""
-    pending = refresh_outcomes(access.study, _WORKED_OUT_AT_ONCE)
-    sessions = counted_sessions(access.study).exclude(
-        pk__in=blinded_sessions(access.membership.user)
+    study, hidden = access.study, blinded_sessions(access.membership.user)
+    keys = sorted(hidden.values_list("session", flat=True))
+    work_out = partial(_outcomes, study, keys)
+    return recent_totals(
+        study, f"outcomes-{digest(keys)}", work_out, lambda found: not found["pending"]
     )
+
+
+def _outcomes(study: Study, hidden: list[int]) -> dict[str, Any]:
+    pending = refresh_outcomes(study, _WORKED_OUT_AT_ONCE)
+    sessions = counted_sessions(study).exclude(pk__in=hidden)
     known = Outcome.objects.filter(session__in=sessions).exclude(value=None)
     quality, poor = known.filter(measure=QUALITY), Q(value__lt=POOR_SHARE)
     keys = ("session__protocol", "measure", "session__visit", "session__subject__group__name")
@@ -111,7 +131,7 @@ def outcomes(access: Access) -> dict[str, Any]:
         "quality": quality.aggregate(
             mean=Avg("value"), count=Count("pk"), poor=Count("pk", filter=poor)
         ),
-        "poorest": quality.filter(poor)
-        .select_related("session__subject")
-        .order_by("value", "pk")[:_SHOWN],
+        "poorest": list(
+            quality.filter(poor).select_related("session__subject").order_by("value", "pk")[:_SHOWN]
+        ),
     }

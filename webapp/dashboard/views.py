@@ -1,4 +1,5 @@
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -17,6 +18,7 @@ from webapp.enrolment.schedule import visits_of
 from webapp.enrolment.services import NOT_YET_IN
 from webapp.studies.access import Permission, fetch
 from webapp.studies.models import Study, Subject
+from webapp.studies.totals import is_large, recent_totals
 from webapp.studies.views.sessions import list_sessions
 
 _RECENT_RUNS = 8
@@ -40,13 +42,11 @@ def home(request: SignedInRequest) -> HttpResponse:
 @require_safe
 def study_overview(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk)
-    visits, visit_count = progress.visits_due(study)
+    totals = recent_totals(study, "overview", partial(progress.overview, study))
     context = {
         "access": access,
-        "enrolment": progress.enrolment(study),
-        "visits": visits,
-        "visit_count": visit_count,
-        "backlog": progress.backlog(study),
+        "is_large": is_large(study),
+        **totals,
         **_activity(request.user, study),
     }
     return render(request, "dashboard/study.html", context)

@@ -35,7 +35,7 @@ _ENDED = (UploadStatus.IMPORTED, UploadStatus.REFUSED)
 
 
 def write_backup(path: Path) -> list[str]:
-    """Gives the faults. A file is kept before its row, so listing them after the snapshot is safe."""
+    """Gives the faults. A file is kept before its row, so files are listed after the snapshot."""
     needed, digests = kept_hashes(), {}
     with (
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,

@@ -72,6 +72,13 @@ class Recording(InStudy):
         help_text="The recording that this is a cleaned copy of.",
     )
 
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["id"], condition=models.Q(confirmed_at=None), name="recording_unconfirmed"
+            )
+        ]
+
     def __str__(self) -> str:
         return f"Recording {self.pk} of {self.session.subject}"
 

@@ -1,6 +1,7 @@
 from functools import partial
 from typing import Any
 
+from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -14,7 +15,7 @@ from webapp.recordings.forms import MoveForm, RecoveryForm
 from webapp.recordings.models import Recording
 from webapp.recordings.recovery import recording_recover_again
 from webapp.studies.access import Access, Permission, fetch
-from webapp.studies.models import Study
+from webapp.studies.models import Session, Study
 
 
 def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
@@ -36,17 +37,19 @@ def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
 @require_safe
 def recording_list(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk)
-    recordings = Recording.objects.filter(session__subject__study=study)
+    # Asked this way round, SQLite walks from the newest recording and stops at a page's worth.
+    in_study = Session.objects.filter(pk=OuterRef("session"), subject__study=study)
+    recordings = Recording.objects.filter(Exists(in_study))
     listing = list_rows(
         request,
-        recordings.select_related("session__subject", "preparation"),
+        recordings.prefetch_related("session__subject", "preparation"),
         search_in=["session__subject__code", "session__visit", "format"],
         sort_by={
             "number": "id",
             "subject": "session__subject__code",
             "session": "session__date",
             "duration": "duration_s",
-            "uploaded": "uploaded_at",
+            "uploaded": "id",
         },
         default_sort="-uploaded",
     )

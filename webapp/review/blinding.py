@@ -17,7 +17,7 @@ from django.db.models.functions import Coalesce
 
 from webapp.accounts.models import User
 from webapp.analysis.models import AnnotationSet, Run
-from webapp.recordings.models import Recording, of_same_signal
+from webapp.recordings.models import Recording
 from webapp.review.models import (
     Assignment,
     AssignmentStatus,
@@ -41,7 +41,10 @@ def _own_parts(user: User) -> QuerySet[Assignment]:
 def _copies_of_files(user: User, which: Q) -> QuerySet[Recording]:
     source = Coalesce("review__recording__derived_from__sha256", "review__recording__sha256")
     hashes = _own_parts(user).filter(which).annotate(source=source).values("source")
-    return Recording.objects.filter(of_same_signal(hashes))
+    files = Recording.objects.filter(sha256__in=hashes)  # a union, since an OR would scan them all
+    found = files.values_list("pk", flat=True).union(files.values_list("derivatives", flat=True))
+    # Read now: mostly there are none, and SQLite limits how deeply queries may nest.
+    return Recording.objects.filter(pk__in=[pk for pk in found if pk is not None])
 
 
 def blinded_recordings(user: User) -> QuerySet[Recording]:

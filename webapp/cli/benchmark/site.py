@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -9,6 +10,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from signal_engine.core.errors import InputError
 from signal_engine.core.parameters import check_range
 from webapp.cli.output import Commands, print_table, room_on_disk
 from webapp.cli.site import load_and_migrate
@@ -75,12 +77,12 @@ def _scale(options: argparse.Namespace, _: Path) -> _Findings:
             _ms(x.time_s),
             _ms(y.time_s),
             f"{y.time_s / x.time_s:.1f}",
-            _ms(y.first_s),
+            f"{_ms(y.first_s)} ({y.first_s / x.first_s:.1f})",
             f"{x.query_count}, {y.query_count}",
         ]
         for name, (x, y) in costs.items()
     ]
-    header = ["Page", "A tenth", "Whole", "Ratio", "Whole, first time", "Queries"]
+    header = ["Page", "A tenth", "Whole", "Ratio", "First visit (ratio)", "Queries"]
     return {name: list(map(asdict, each)) for name, each in costs.items()}, header, rows
 
 
@@ -104,11 +106,18 @@ def _workers(options: argparse.Namespace, folder: Path) -> _Findings:
     from webapp.benchmarks.load import Bench
 
     recording, _ = (bench := Bench(folder, options.hours)).upload_to_result(0)
-    times_s = {count: bench.drain_s(recording, options.jobs, count) for count in (1, 2)}
+    if len(cores := sorted(getattr(os, "sched_getaffinity", lambda _: ())(0))) < 2:
+        raise InputError("This benchmark needs Linux and two cores.")
+    times_s = {}
+    for worker_count, core_count in ((1, 1), (1, 2), (2, 2)):
+        os.sched_setaffinity(0, cores[:core_count])  # the site's processes inherit it
+        times_s[f"{worker_count} on {core_count}"] = bench.drain_s(
+            recording, options.jobs, worker_count
+        )
     rows: list[list[object]] = [
-        [x, f"{y:.1f} s", f"{times_s[1] / y:.2f}"] for x, y in times_s.items()
+        [x, f"{y:.1f} s", f"{times_s['1 on 1'] / y:.2f}"] for x, y in times_s.items()
     ]
-    return times_s, ["Workers", "Time", "Times one worker's rate"], rows
+    return times_s, ["Workers on cores", "Time", "Rate"], rows
 
 
 def _pipeline(options: argparse.Namespace, folder: Path) -> _Findings:

@@ -21,6 +21,7 @@ from webapp.review.models import Assignment, AssignmentStatus, Duty, Review, Rev
 from webapp.studies.access import Access, Permission, fetch, unhidden
 from webapp.studies.models import Study
 from webapp.studies.protocols import PROTOCOLS
+from webapp.studies.totals import recent_totals
 
 _RECORDINGS_OFFERED = 200
 _WITH_PEOPLE = Prefetch("assignments", Assignment.objects.select_related("user"))
@@ -32,7 +33,7 @@ def review_list(request: SignedInRequest, pk: int) -> HttpResponse:
     reviews = Review.objects.filter(**{Review.study_path: study})
     listing = list_rows(
         request,
-        reviews.select_related(Review.study_path).prefetch_related(_WITH_PEOPLE).distinct(),
+        reviews.prefetch_related(Review.study_path, _WITH_PEOPLE).distinct(),
         search_in=[
             "recording__session__subject__code",
             "mode",
@@ -58,13 +59,18 @@ def review_list(request: SignedInRequest, pk: int) -> HttpResponse:
     context = {
         "access": access,
         "listing": listing,
-        "counts": reviews.aggregate(
-            **{status: Count("pk", filter=Q(status=status)) for status in ReviewStatus.values}
-        ),
-        "unassigned_count": _unassigned(study).count(),
+        **recent_totals(study, "reviews", lambda: _totals(study, reviews)),
         "backlog": backlog.order_by("user__username"),
     }
     return render(request, "review/list.html", context)
+
+
+def _totals(study: Study, reviews: QuerySet[Review]) -> dict[str, Any]:
+    by_status = {status: Count("pk", filter=Q(status=status)) for status in ReviewStatus.values}
+    return {
+        "counts": reviews.aggregate(**by_status),
+        "unassigned_count": _unassigned(study).count(),
+    }
 
 
 def _assignable(study: Study) -> QuerySet[Recording]:

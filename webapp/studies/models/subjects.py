@@ -72,6 +72,7 @@ class Subject(InStudy):
     )
 
     class Meta:
+        indexes = [models.Index(fields=["study", "code"])]
         constraints = [
             models.UniqueConstraint(
                 "study",
@@ -134,7 +135,7 @@ class Session(InStudy):
 
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="sessions")
     protocol = models.CharField(max_length=32, choices=protocol_choices, default="mwt")
-    date = models.DateField(validators=PLAUSIBLE_DATE)
+    date = models.DateField(validators=PLAUSIBLE_DATE, db_index=True)
     visit = models.CharField(max_length=80, blank=True, help_text="Such as Baseline or Week 4.")
     notes = models.TextField(blank=True, max_length=4000, help_text=NO_IDENTITIES_HERE)
     is_cancelled = models.BooleanField(

@@ -1,4 +1,5 @@
-from django.db.models import Count, Q, QuerySet
+from django.apps import apps
+from django.db.models import OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -6,16 +7,22 @@ from django.views.decorators.http import require_safe
 from webapp.accounts.models import SignedInRequest
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import Listing, list_rows
+from webapp.common.queries import of_each
 from webapp.studies.access import Permission, fetch
 from webapp.studies.forms import NewSessionForm, SessionForm
 from webapp.studies.models import Session, Study, Subject
 
 
 def list_sessions(request: HttpRequest, sessions: QuerySet[Session]) -> Listing:
-    in_use = Count("recordings", filter=Q(recordings__set_aside_reason=""))
+    in_use = of_each(
+        apps.get_model("recordings.Recording").objects.filter(
+            session=OuterRef("pk"), set_aside_reason=""
+        ),
+        "COUNT",
+    )
     return list_rows(
         request,
-        sessions.select_related("subject").annotate(recording_count=in_use),
+        sessions.prefetch_related("subject").annotate(recording_count=in_use),
         search_in=["subject__code", "protocol", "visit", "notes"],
         sort_by={
             "date": "date",

@@ -1,6 +1,6 @@
 from functools import partial
 
-from django.db.models import Count, Max
+from django.db.models import OuterRef
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -10,20 +10,22 @@ from django.views.decorators.http import require_safe
 from webapp.accounts.models import SignedInRequest
 from webapp.common.forms import form_page, posted
 from webapp.common.listing import list_rows
+from webapp.common.queries import of_each
 from webapp.studies import services
 from webapp.studies.access import Permission, fetch
 from webapp.studies.forms import IdentityForm, SubjectFilter, SubjectForm
-from webapp.studies.models import Identity, Study, Subject
+from webapp.studies.models import Identity, Session, Study, Subject
 
 
 @require_safe
 def subject_list(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk)
     filters = SubjectFilter(request.GET, study)
+    own = Session.objects.filter(subject=OuterRef("pk"))
     subjects = filters.apply(study.subjects.select_related("site", "group"))
     listing = list_rows(
         request,
-        subjects.annotate(session_count=Count("sessions"), latest=Max("sessions__date")),
+        subjects.annotate(session_count=of_each(own, "COUNT"), latest=of_each(own, "MAX", "date")),
         search_in=["code", "notes"],
         sort_by={
             **{each: each for each in ("code", "sex", "standing", "latest")},
