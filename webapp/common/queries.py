@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from django.db.models import Func, Q, QuerySet, Subquery, TextField
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Cast
 
 
@@ -20,6 +21,6 @@ def of_each(rows: QuerySet[Any], function: str, field: str = "pk") -> Subquery:
     return Subquery(rows.order_by().annotate(found=Func(field, function=function)).values("found"))
 
 
-def rare(rows: QuerySet[Any], *conditions: Q, **lookups: Any) -> QuerySet[Any]:
+def rare(rows: QuerySet[Any], *conditions: Q | Combinable, **lookups: Any) -> QuerySet[Any]:
     """A filter that few pass. The database then starts from those, not from every subject."""
     return rows.filter(pk__in=rows.model._base_manager.filter(*conditions, **lookups).values("pk"))

@@ -26,6 +26,8 @@ def recent_totals(
     if not is_large(study):
         return work_out()
     totals: _Totals | None = cache.get(key := f"totals-{study.pk}-{name}")
-    if totals is None and is_whole(totals := work_out()):
-        cache.set(key, totals, KEPT_S)
+    if totals is None:
+        totals = work_out()
+        if is_whole(totals):
+            cache.set(key, totals, KEPT_S)
     return totals
