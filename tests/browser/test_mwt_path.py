@@ -63,7 +63,9 @@ def set_up_study_with_coordinator(page, site):
     click(page, "Create account")
     click(page, "Create a study")
     fill(page, code="WAKE", title="Wakefulness")
+    page.locator("[name=requires_consent]").uncheck()  # test_study.py goes through consent
     click(page, "Create study")
+    page.get_by_role("link", name="Set-up", exact=True).click()
     page.get_by_role("link", name="Team").click()
     click(page, "Add a person")
     fill(page, username="coordinator")

@@ -4,6 +4,7 @@ import json
 import socket
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, build_opener
 
 from tests.site import new_session, wait_for
 
@@ -70,9 +71,9 @@ def half_a_chunk(api, upload, content):
 
 
 def answer(site, path):
-    """The status and the JSON, whatever the status."""
+    """The status and the JSON, whatever the status. Like a load balancer, it has no cookies."""
     try:
-        response = site.open(path)
+        response = build_opener(ProxyHandler({})).open(site.url + path)
     except HTTPError as refusal:
         response = refusal
     return response.status, json.load(response)

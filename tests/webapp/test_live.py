@@ -63,7 +63,7 @@ def lights_out(lab, sender, at_s):
     )
 
 
-def test_microsleeps_are_raised_once_and_the_cue_when_the_third_epoch_ends(lab):
+def test_microsleeps_are_raised_once_and_the_cue_when_the_third_epoch_ends(lab, monkeypatch):
     sender = sending(lab, **DROWSY)
     lights_out(lab, sender, 5.4)
 
@@ -74,6 +74,7 @@ def test_microsleeps_are_raised_once_and_the_cue_when_the_third_epoch_ends(lab):
     assert [each.onset_s for each in raised("microsleep")] == pytest.approx([50, 95], abs=2)
     (cue,) = raised("termination")
     assert (cue.window_end_s, "three epochs" in cue.message) == (185, True)
+    monkeypatch.setattr(timezone, "now", lambda: sender.zero_at + timedelta(seconds=191))
     (device,) = state_of(lab)["devices"]
     assert (device["state"], device["is_simulated"], device["battery"]) == ("live", True, 0.917)
     percents = device["sleep"]["percents"]
@@ -271,5 +272,5 @@ def test_the_overview_takes_as_many_queries_for_five_devices_as_for_one(lab, coo
             assert coordinator.get("/api/v1/live/").json()["devices"][-1]["contact"]
         return len(queries)
 
-    count_after("")  # the first request of a sign-in notes its time
+    coordinator.get("/")  # the first request of a sign-in notes its time
     assert count_after("A") == count_after("BCDE")

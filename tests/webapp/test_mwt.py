@@ -49,7 +49,7 @@ def test_page_api_and_pdf_give_the_same_figures(lab, coordinator, edf):
         assert words in pdf
     assert pdf.count("not a medical device") == 1
     assert recording.sha256 in pdf
-    assert "Page 2 of 2" in pdf
+    assert "Page 3 of 3" in pdf
     assert AuditEntry.objects.latest("pk").action == "downloaded"
 
 

@@ -12,13 +12,12 @@ from webapp.audit.actor import because
 from webapp.common.middleware import Handler
 
 _BEGAN, _ACTIVE = "auricle_began_s", "auricle_active_s"
-_PROBES = ("/healthz", "/readyz")  # they must answer without the database
 _NOTED_EVERY_S = 20  # each note is a write
 
 
 def idle_middleware(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path not in _PROBES and request.user.is_authenticated:
+        if request.user.is_authenticated:
             _follow(request, time.time())
         return get_response(request)
 

@@ -58,7 +58,7 @@ class Bench:
         write_repeated(
             path := self._folder / f"{seed}.edf", "EDF", block_uv, mwt.RATE_HZ, self._hours
         )
-        session = Session(subject=self._subject).store(date=date(2026, 1, 1))
+        session = Session(subject=self._subject).store(date=date(2026, 1, 1), protocol="mwt")
         marks = [time.perf_counter()]
         recording = read_arrival(Arrival(path, path.name, session, self.user, {}))().recording
         recording_accept(recording, user=self.user)
@@ -107,17 +107,6 @@ class Bench:
             for each in working:
                 each.result()
         return found
-
-    def copy_of(self, recording: Recording) -> Recording:
-        """The same file in another session, which can have its own review."""
-        session = Session(subject=self._subject).store(date=date(2026, 1, 1), protocol="mwt")
-        arrival = Arrival(
-            self._folder / recording.file_name, recording.file_name, session, self.user, {}
-        )
-        recording_accept(copy := read_arrival(arrival)().recording, user=self.user)
-        for job in (copy.preparation_id, copy.runs.get().job_id):
-            execute(job)
-        return copy
 
     def _assigned(self, recording: Recording, number: int) -> tuple[str, int, int]:
         scorer: User = user_create(username=f"scorer{number}")

@@ -9,8 +9,11 @@ from django_htmx.http import HttpResponseClientRefresh
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-# Plotly adds empty style elements and fills them by script, so the hash of nothing is allowed.
-_STYLES = "style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+_PLOTLY_STYLES = (
+    "47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=",  # empty elements, which it fills by script
+    "ji27qzEtxXZW+7dun6UwjHXJ18e6WAin1VvNtkzIE/o=",  # its maps' sheet, added whether used or not
+)
+_STYLES = "style-src 'self' " + " ".join(f"'sha256-{each}'" for each in _PLOTLY_STYLES)
 CONTENT_SECURITY_POLICY = (
     f"default-src 'self'; {_STYLES}; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from typing import Any
 
-from django.db.models import Func, Q, QuerySet, Subquery, TextField
+from django.db.models import Exists, Func, OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Cast
 
@@ -24,3 +24,11 @@ def of_each(rows: QuerySet[Any], function: str, field: str = "pk") -> Subquery:
 def rare(rows: QuerySet[Any], *conditions: Q | Combinable, **lookups: Any) -> QuerySet[Any]:
     """A filter that few pass. The database then starts from those, not from every subject."""
     return rows.filter(pk__in=rows.model._base_manager.filter(*conditions, **lookups).values("pk"))
+
+
+def row_by_row(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """The same rows, for a newest-first page of them: SQLite can then stop once it has enough."""
+    found: QuerySet[Any] = rows.model._default_manager.filter(
+        Exists(rows.filter(pk=OuterRef("pk")))
+    )
+    return found

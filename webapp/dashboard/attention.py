@@ -115,7 +115,7 @@ def _unsaved(streams: QuerySet[Stream]) -> Group:
     stuck = Q(job__status__in=[JobStatus.FAILED, JobStatus.CANCELLED])
     stuck |= Q(status=Stream.Status.OPEN, received_at__lt=timezone.now() - timedelta(hours=1))
     return _group(
-        "Streams to close or retry", "Open", streams.filter(stuck).order_by("pk"), describe
+        "Streams to close or retry", "Open", rare(streams, stuck).order_by("pk"), describe
     )
 
 
@@ -211,7 +211,7 @@ def _unfinished(uploads: QuerySet[Upload]) -> Group:
     return _group(
         "Uploads that are not in yet",
         "Open",
-        uploads.exclude(status=UploadStatus.IMPORTED).exclude(being_read).order_by("pk"),
+        rare(uploads, ~Q(status=UploadStatus.IMPORTED)).exclude(being_read).order_by("pk"),
         lambda upload: (
             str(upload.session),
             f"Upload {upload.pk}: {upload.get_status_display().lower()}.",

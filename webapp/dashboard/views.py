@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from webapp.accounts.models import SignedInRequest, User
 from webapp.analysis.models import Run
 from webapp.common.listing import searched_for
+from webapp.common.queries import row_by_row
 from webapp.dashboard import progress, search
 from webapp.dashboard.attention import needing_attention, scoped
 from webapp.dashboard.months import first_of_month, weeks_of
@@ -25,7 +26,8 @@ _RECENT_RUNS = 8
 
 
 def _activity(user: User, study: Study | None) -> dict[str, Any]:
-    runs = scoped(user, Run, study).select_related("job").order_by("-pk")
+    runs = row_by_row(scoped(user, Run, study)).order_by("-pk")
+    runs = runs.prefetch_related("job", Run.study_path)
     return {"groups": needing_attention(user, study), "recent_runs": runs[:_RECENT_RUNS]}
 
 

@@ -1,7 +1,6 @@
 from functools import partial
 from typing import Any
 
-from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -10,12 +9,13 @@ from signal_engine.recovery.recovering import Method
 from webapp.accounts.models import SignedInRequest
 from webapp.common.forms import ReasonForm, form_page, posted
 from webapp.common.listing import list_rows
+from webapp.common.queries import row_by_row
 from webapp.recordings import selectors, services
 from webapp.recordings.forms import MoveForm, RecoveryForm
 from webapp.recordings.models import Recording
 from webapp.recordings.recovery import recording_recover_again
 from webapp.studies.access import Access, Permission, fetch
-from webapp.studies.models import Session, Study
+from webapp.studies.models import Study
 
 
 def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
@@ -37,9 +37,7 @@ def recording_context(recording: Recording, access: Access) -> dict[str, Any]:
 @require_safe
 def recording_list(request: SignedInRequest, pk: int) -> HttpResponse:
     study, access = fetch(request.user, Study, pk)
-    # Asked this way round, SQLite walks from the newest recording and stops at a page's worth.
-    in_study = Session.objects.filter(pk=OuterRef("session"), subject__study=study)
-    recordings = Recording.objects.filter(Exists(in_study))
+    recordings = row_by_row(Recording.objects.filter(session__subject__study=study))
     listing = list_rows(
         request,
         recordings.prefetch_related("session__subject", "preparation"),

@@ -47,7 +47,7 @@ function draw() {
     xaxis: { ...axis, anchor: "y3", title: { text: "Time in the window (s); drag to zoom" } },
     legend: { orientation: "h", x: 1, xanchor: "right", y: 0.96, yanchor: "bottom" },
     annotations: methods.map(([key, name], at) => ({
-      text: `<b>${name}</b>, SSIM ${ssim[key].toFixed(3)}`,
+      text: `${name}, SSIM ${ssim[key].toFixed(3)}`,
       showarrow: false,
       xref: "paper",
       yref: "paper",

@@ -21,8 +21,9 @@ function draw(holder, colours) {
     line: { color: inks[at], dash: dashes[at], width: at ? 1.2 : 1.8 },
     hovertemplate: "%{x:.4~g}: %{y:.3~g}<extra></extra>",
   }));
+  // Raised exponents are inline styles, which the content security policy blocks.
   const scale = chart.is_logarithmic
-    ? { type: "log", exponentformat: "power", dtick: 1 }
+    ? { type: "log", exponentformat: "e", dtick: 1 }
     : { rangemode: chart.y_title === "µS" ? "normal" : "tozero" };
   return plot(/** @type {HTMLElement} */ (holder.querySelector("[role=img]")), traces, {
     height: 260,

@@ -91,8 +91,8 @@ def _scorers(options: argparse.Namespace, folder: Path) -> _Findings:
 
     from webapp.benchmarks.load import Bench
 
-    first, _ = (bench := Bench(folder, hours=0.5)).upload_to_result(0)
-    recordings = [first, *(bench.copy_of(first) for _ in range(options.scorers - 1))]
+    bench = Bench(folder, hours=0.5)
+    recordings = [bench.upload_to_result(seed)[0] for seed in range(options.scorers)]
     found = bench.page_together(recordings, options.pages)
     rows: list[list[object]] = [
         [name, len(times_s), *map(_ms, percentile(times_s or [0], [50, 95, 100]))]
