@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -9,6 +10,8 @@ from tests.site import Site, fresh_site, wait_for
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 SLOW = {"benchmarks", "browser", "faults"}
+
+gc.set_threshold(50_000, 20, 50)  # with so much imported, full collections are slow
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,9 @@ import os
 import shutil
 import tempfile
 
-for name in ("DATABASE_URL", "BROKER_URL", "PUBLIC_URL", "SECRET_KEY", "DEBUG"):
-    os.environ.pop(f"AURICLE_{name}", None)
+for name in list(os.environ):
+    if name.startswith("AURICLE_") and not name.startswith(("AURICLE_TEST", "AURICLE_SHARED")):
+        del os.environ[name]
 if url := os.environ.get("AURICLE_TEST_DATABASE_URL"):
     os.environ["AURICLE_DATABASE_URL"] = url
 os.environ["AURICLE_HOME"] = tempfile.mkdtemp(prefix="auricle-test-")

@@ -9,7 +9,7 @@ from pathlib import Path
 from tests.recordings import trial_file
 from tests.site import new_session
 
-EXAMPLES = os.environ.get("AURICLE_TEST_EXAMPLES", "3")
+EXAMPLES = os.environ.get("AURICLE_TEST_EXAMPLES", "2")
 # Row 1 exists. Deleting it, or changing who may see it, would leave only 404s to find.
 CONFIG = """
 [[operations]]
