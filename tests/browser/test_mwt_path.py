@@ -92,7 +92,7 @@ def add_subject_and_session(page, site):
 def upload_and_watch_it_scored(page, site, edf):
     click(page, "Upload")
     limit_upload(page, bytes_per_s=120_000)
-    worker = site.child("worker")
+    worker = site.child("batch")
     worker.suspend()  # so that the run can be seen waiting
     try:
         upload(page, edf)
