@@ -33,4 +33,4 @@ def test_schemathesis_finds_no_server_error(site, tmp_path):
     print(done.stdout)
     assert done.returncode == 0, site.output
     assert int(re.search(r"(\d+) generated", done.stdout)[1]) > 200
-    assert "Traceback" not in site.output
+    assert not re.search(r" ERROR (?!django.security)", site.output)  # those are refusals
